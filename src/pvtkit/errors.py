@@ -6,6 +6,9 @@ import warnings
 from collections.abc import Iterable
 from types import FrameType
 
+# Closes the message of an error that a caller can turn off.
+NAN_INSTEAD = "errors='nan' gives NaN for such points."
+
 
 class PvtError(Exception):
     """Base of every error that pvtkit raises."""
@@ -54,6 +57,11 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     if not matches:
         return ""
     return f" Did you mean {' or '.join(repr(by_lower_case[match]) for match in matches)}?"
+
+
+def cause_of(error: Exception) -> str:
+    """Return an error's message for a caller who has no `errors=` to set."""
+    return str(error).replace(f" {NAN_INSTEAD}", "")
 
 
 def check_choice(argument: str, value: object, choices: Iterable[str]) -> None:

@@ -15,7 +15,7 @@ from pvtkit.arrays.points import Points
 from pvtkit.arrays.span import column_spans
 from pvtkit.arrays.threads import for_blocks
 from pvtkit.display.result import UNKNOWN, Provenance
-from pvtkit.errors import ConvergenceError, InputError, PvtError, check_choice
+from pvtkit.errors import NAN_INSTEAD, ConvergenceError, InputError, PvtError, check_choice
 from pvtkit.fluids.composition import describe_impossible, impossible_rows, scaled_rows
 from pvtkit.fluids.fluid import Fluid
 from pvtkit.units import Operand, operand
@@ -137,7 +137,7 @@ def _failure(
     where = "" if locate(position) is None else f" (index {locate(position)})"
     return ConvergenceError(
         f"{model.name!r} {what} at P={block.P[position]:g} Pa, "
-        f"T={block.T[position]:g} K{where}. errors='nan' gives NaN for such points."
+        f"T={block.T[position]:g} K{where}. {NAN_INSTEAD}"
     )
 
 

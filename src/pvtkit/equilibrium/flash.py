@@ -17,6 +17,7 @@ from pvtkit.equilibrium.properties import Properties
 from pvtkit.equilibrium.results import Flash
 from pvtkit.equilibrium.system import System
 from pvtkit.errors import (
+    NAN_INSTEAD,
     ConvergenceError,
     InputError,
     NoSolutionError,
@@ -241,7 +242,4 @@ class Flasher:
         else:
             kind = ConvergenceError
             what = what if status == codes.MODEL_UNDEFINED else "did not converge"
-        return kind(
-            f"{self._system.subject.name!r} {what} at {where}.{why} "
-            "errors='nan' gives NaN for such points."
-        )
+        return kind(f"{self._system.subject.name!r} {what} at {where}.{why} {NAN_INSTEAD}")

@@ -13,7 +13,14 @@ from pvtkit.equilibrium.envelope import Envelope
 from pvtkit.equilibrium.results import SaturationPoint
 from pvtkit.equilibrium.system import System
 from pvtkit.equilibrium.water_line import HasWater, water_line
-from pvtkit.errors import ConvergenceError, InputError, NoSolutionError, check_choice, warn
+from pvtkit.errors import (
+    NAN_INSTEAD,
+    ConvergenceError,
+    InputError,
+    NoSolutionError,
+    check_choice,
+    warn,
+)
 from pvtkit.kernels.equilibrium_data import LN_T
 from pvtkit.kernels.fortran import saturation as fortran_saturation
 from pvtkit.kernels.outline import Outline, default_floor
@@ -31,7 +38,6 @@ from pvtkit.kernels.twin import saturation as twin_saturation
 from pvtkit.kernels.twin.saturation_search import Search
 from pvtkit.units import to_si
 
-_REMEDY = "errors='nan' gives NaN for such points."
 # A point that has to be searched for costs as much as this many flashes.
 _DEAREST = 8
 
@@ -161,14 +167,14 @@ class Saturation:
         where = f"{request.given}={value:g} {'K' if request.given == 'T' else 'Pa'}"
         if outcome == SEARCH_FAILED:
             return ConvergenceError(
-                f"The search for the {what} point at {where} did not converge. {_REMEDY}"
+                f"The search for the {what} point at {where} did not converge. {NAN_INSTEAD}"
             )
         if outcome == NEVER_ONE_PHASE:
             reasons = [f"it is two-phase throughout, up to {HIGHEST_PRESSURE / 1e6:,.0f} MPa"]
         else:
             reasons = self._landmarks(request, z)[: 1 if is_pure else 2]
         reason = f": {', and '.join(reasons)}" if reasons else ""
-        return NoSolutionError(f"The fluid has no {what} point at {where}{reason}. {_REMEDY}")
+        return NoSolutionError(f"The fluid has no {what} point at {where}{reason}. {NAN_INSTEAD}")
 
     def _landmarks(self, request: Request, z: FloatArray) -> list[str]:
         is_own = request.sheds_water and np.allclose(z, self._z, rtol=1e-14, atol=0)

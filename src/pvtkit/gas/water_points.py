@@ -12,7 +12,7 @@ from pvtkit.arrays import containers, ranges
 from pvtkit.arrays.status import IMPOSSIBLE_INPUT
 from pvtkit.arrays.sweep import Block, impossible_point, points_of
 from pvtkit.arrays.threads import for_blocks
-from pvtkit.errors import InputError, NoSolutionError, check_choice, warn
+from pvtkit.errors import NAN_INSTEAD, InputError, NoSolutionError, check_choice, warn
 from pvtkit.gas.water_solution import ALCOHOLS, SALTS, check_solution
 from pvtkit.gas.water_system import WetGas, WetSystem
 from pvtkit.gas.water_units import water_operand
@@ -139,8 +139,7 @@ def _no_solution(
     if any(values[name][position] < least for name, least in _LEAST.items() if name in values):
         why = "bare numbers are SI, so write a unit, as in '70 bar' or '4 degC'"
     return NoSolutionError(
-        f"{calculation.name} has no value at {state}{where}: {why}. "
-        "errors='nan' gives NaN for such points."
+        f"{calculation.name} has no value at {state}{where}: {why}. {NAN_INSTEAD}"
     )
 
 

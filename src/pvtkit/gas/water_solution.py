@@ -7,12 +7,13 @@ import numpy as np
 from pvtkit._types import FloatArray, Values
 from pvtkit.errors import InputError, did_you_mean
 from pvtkit.fluids.table import table_name
+from pvtkit.units import WATER_MOLAR_MASS
 
 WATER = "H2O"
 ALCOHOLS = ("methanol", "MEG")
 SALTS = ("NaCl", "KCl", "CaCl2")
 MOLAR_MASSES = {
-    WATER: 0.01801528,
+    WATER: WATER_MOLAR_MASS,
     "methanol": 0.03204186,
     "MEG": 0.06206784,
     "NaCl": 0.058443,

@@ -8,7 +8,7 @@ import numpy as np
 
 from pvtkit._types import FloatArray, Root, Values
 from pvtkit.arrays.ranges import Reasons
-from pvtkit.errors import InputError, NoSolutionError
+from pvtkit.errors import InputError, NoSolutionError, cause_of
 from pvtkit.lab.three_phases import beside_water, drained, is_wet, oil_and_gas
 from pvtkit.models import arguments
 from pvtkit.models.arguments import AnyModel, FluidOrModel
@@ -74,7 +74,7 @@ class Cell:
         try:
             self.saturation = model.saturation_point(T=T)
         except NoSolutionError as error:
-            cause = str(error).partition(" errors=")[0]
+            cause = cause_of(error)
             remedy = "For a gas that stays one phase, use `pvtkit z` or `eos(...).state`."
             if "two-phase throughout" in cause:
                 remedy = "`pvtkit flash` or `eos(...).flash` gives its phases."

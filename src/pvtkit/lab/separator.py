@@ -22,13 +22,13 @@ from pvtkit.models import arguments
 from pvtkit.models.arguments import PENG_ROBINSON, STANDARD, AnyModel, Conditions, FluidOrModel
 from pvtkit.models.correlation import Correlation
 from pvtkit.models.correlation_set import announce
-from pvtkit.units import AIR_MOLAR_MASS, GAS_CONSTANT, WATER_DENSITY
+from pvtkit.units import AIR_MOLAR_MASS, GAS_CONSTANT, WATER_DENSITY, WATER_MOLAR_MASS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Of a mole of fresh water at standard conditions, which a cubic gives poorly.
-_WATER_VOLUME = 0.01801528 / WATER_DENSITY
+_WATER_VOLUME = WATER_MOLAR_MASS / WATER_DENSITY
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -10,7 +10,7 @@ from pvtkit.arrays.ranges import Reasons
 from pvtkit.blackoil import result_columns
 from pvtkit.display.result import ModelResult, Plotted, Provenance
 from pvtkit.display.view import SHOWN, View, frame_grid
-from pvtkit.errors import InputError, NoSolutionError, check_choice
+from pvtkit.errors import InputError, NoSolutionError, cause_of, check_choice
 from pvtkit.lab.injection import Injection
 from pvtkit.lab.pressure_composition import PressureComposition, draw_diagram, kinds
 from pvtkit.models.arguments import PENG_ROBINSON, AnyModel, FluidOrModel
@@ -81,7 +81,7 @@ def _saturate(injection: Injection, z: FloatArray, added: float) -> None:
     except NoSolutionError as error:
         if added:
             raise NoSolutionError(f"With {added:g} mol of gas per mole of oil: {error}") from None
-        cause = str(error).partition(" errors=")[0]
+        cause = cause_of(error)
         raise NoSolutionError(f"A swelling test starts from a saturated oil. {cause}") from None
 
 

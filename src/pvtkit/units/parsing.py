@@ -21,6 +21,7 @@ _POWERS_OF_GAS = {
     "gas_oil_ratio": (0, 1),
     "gas_expansion": (0, 1),
     "gas_fvf": (-1, 0),
+    "oil_gas_ratio": (-1, 0),
     "liquid_fvf": (0,),
 }
 
@@ -33,7 +34,7 @@ def _dimension(quantity: str) -> str:
 
 def _needs_unit(quantity: str) -> bool:
     # A gas-oil ratio is dimensionless, yet m3/m3 and scf/STB differ fivefold.
-    return bool(_dimension(quantity)) or quantity == "gas_oil_ratio"
+    return bool(_dimension(quantity)) or quantity in ("gas_oil_ratio", "oil_gas_ratio")
 
 
 def pint_unit(text: str) -> Any:

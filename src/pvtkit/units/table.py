@@ -18,6 +18,7 @@ GAS_CONSTANT = 8.31446261815324  # J/(mol K)
 ATMOSPHERE = 101325.0  # Pa; the zero of gauge pressures
 STANDARD_TEMPERATURE = 519.67 / 1.8  # K; 60 degF
 WATER_DENSITY = 999.016  # kg/m3 at 60 degF; the base of specific gravity
+WATER_MOLAR_MASS = 0.01801528  # kg/mol
 AIR_MOLAR_MASS = 0.0289647  # kg/mol; the base of gas gravity
 
 _POUND = 0.45359237
@@ -57,6 +58,7 @@ QUANTITIES = {
     "kinematic_viscosity": Quantity("m2/s", "cSt", "cSt", positive=True),
     "surface_tension": Quantity("N/m", "mN/m", "dyn/cm"),
     "gas_oil_ratio": Quantity("m3/m3", "m3/m3", "scf/STB"),
+    "oil_gas_ratio": Quantity("m3/m3", "m3/m3", "STB/MMscf"),
     "liquid_fvf": Quantity("m3/m3", "m3/m3", "bbl/STB", positive=True),
     "gas_fvf": Quantity("m3/m3", "m3/m3", "ft3/scf", positive=True),
     "gas_expansion": Quantity("m3/m3", "m3/m3", "scf/ft3", positive=True),
