@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from pvtkit._types import UnitSystem, Values
+from pvtkit.display import columns
 from pvtkit.display.columns import Column
-from pvtkit.units import from_si, unit_of
+from pvtkit.units import from_si
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,7 +15,7 @@ COLUMNS = {
     "P": ("P", "pressure"),
     "T": ("T", "temperature"),
     "rs": ("Rs", "gas_oil_ratio"),
-    "rv": ("Rv", "gas_oil_ratio"),
+    "rv": ("Rv", "oil_gas_ratio"),
     "gor": ("GOR", "gas_oil_ratio"),
     "api": ("API", "dimensionless"),
     "bo": ("Bo", "liquid_fvf"),
@@ -52,26 +53,19 @@ COLUMNS = {
 }
 
 
+def _column(name: str, values: Values) -> Column:
+    label, quantity = COLUMNS[name]
+    return Column(label, values, quantity)
+
+
 def in_units(values: Mapping[str, Values], units: UnitSystem) -> dict[str, Values]:
     """Convert SI fields to a unit system."""
-    converted = {name: from_si(value, COLUMNS[name][1], units) for name, value in values.items()}
-    if "rv" in values and units == "field":
-        converted["rv"] = 1e6 * values["rv"] / from_si(1.0, "gas_oil_ratio", units)
-    return converted
-
-
-def header(name: str, units: UnitSystem) -> str:
-    """Return 'P [bar]' for a field."""
-    label, quantity = COLUMNS[name]
-    unit = "STB/MMscf" if (name, units) == ("rv", "field") else unit_of(quantity, units)
-    return f"{label} [{unit}]" if unit else label
+    return {name: from_si(value, COLUMNS[name][1], units) for name, value in values.items()}
 
 
 def frame(values: Mapping[str, Values], units: UnitSystem) -> "pd.DataFrame":
     """Return SI fields as a table in a unit system."""
-    import pandas as pd
-
-    return pd.DataFrame({header(n, units): v for n, v in in_units(values, units).items()})
+    return columns.frame([_column(*field) for field in values.items()], units)
 
 
 def fields(result: object, names: Iterable[str]) -> dict[str, Values]:
@@ -81,4 +75,4 @@ def fields(result: object, names: Iterable[str]) -> dict[str, Values]:
 
 def facts(result: object, *names: str) -> list[Column]:
     """Return some of a result's fields for its view."""
-    return [Column(COLUMNS[name][0], getattr(result, name), COLUMNS[name][1]) for name in names]
+    return [_column(name, getattr(result, name)) for name in names]

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from pvtkit._types import UnitSystem, Values
 from pvtkit.blackoil import result_columns
 from pvtkit.plots.figure import new_figure
-from pvtkit.units import from_si
+from pvtkit.units import from_si, unit_label
 
 
 def label(name: str, units: UnitSystem) -> str:
     """Return the axis label of a field."""
-    text = result_columns.header(name, units).replace("3", "³")
+    text = unit_label(*result_columns.COLUMNS[name], units).replace("3", "³")
     return text[0].upper() + text[1:]
 
 
