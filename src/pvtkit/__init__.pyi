@@ -26,6 +26,7 @@ from .characterization.oil import characterize as characterize
 from .characterization.plus import plus_fraction as plus_fraction
 from .characterization.schemes import apply_scheme as apply_scheme
 from .characterization.splitting import split_plus_fraction as split_plus_fraction
+from .display.named_tuples import Outputs as Outputs
 from .equilibrium.envelope import Conditions as Conditions
 from .equilibrium.envelope import Envelope as Envelope
 from .equilibrium.k_flash import rachford_rice as rachford_rice

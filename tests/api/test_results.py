@@ -27,8 +27,7 @@ from pvtkit.display.result import Result
 
 pytestmark = pytest.mark.filterwarnings("ignore::pvtkit.PvtWarning")
 
-# A correlation's several outputs are a plain named tuple.
-NAMES = [name for name in saved_objects.OBJECTS if name != "outputs"]
+NAMES = list(saved_objects.OBJECTS)
 RELEASED = sorted(Path(__file__).with_name("pickles").glob("*/*.pickle"))
 OF_A_CUBIC = {
     False: "solution state flash flashes saturation envelope phase comparison fit regression",
@@ -80,7 +79,7 @@ def assert_pattern(result):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_result_follows_the_pattern(name):
     result = made(name)
-    assert getattr(pvt, type(result).__name__) is type(result)
+    assert isinstance(result, getattr(pvt, type(result).__name__))
     assert_pattern(result)
     assert hasattr(result, "plot") == (name.removeprefix("hydrate_") in PLOTTED.split())
     assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
@@ -88,16 +87,15 @@ def test_a_result_follows_the_pattern(name):
 
 @pytest.mark.parametrize("file", RELEASED, ids=lambda file: f"{file.parent.name}/{file.stem}")
 def test_a_released_pickle_follows_the_pattern(file):
-    if file.stem in NAMES:
-        assert_pattern(pickle.loads(file.read_bytes()))
+    assert_pattern(pickle.loads(file.read_bytes()))
 
 
 def test_every_returned_type_is_exported_and_walked():
     returned = public_api.result_types()
     assert {"Flash", "Stage", "Comparison"} <= returned.keys()
     assert [name for name, kind in returned.items() if getattr(pvt, name, None) is not kind] == []
-    # What is left describes a model, or is a named tuple inside a result.
-    plain = (tuple, pvt.ModelSpec, pvt.ModelInfo, pvt.CheckResult)
+    # What is left describes a model, or is one row of a result's table.
+    plain = (pvt.Finding, pvt.TunedParameter, pvt.ModelSpec, pvt.ModelInfo, pvt.CheckResult)
     plain += (pvt.Denominator, pvt.ReferenceValue, pvt.Variable)
     walked = {kind for name in NAMES for kind in type(made(name)).__mro__}
     exported = [kind for kind in public_api.exported("pvtkit").values() if inspect.isclass(kind)]
@@ -225,6 +223,47 @@ def test_a_black_oil_state_knows_its_units_even_from_release_1(call, units):
         pd.testing.assert_frame_equal(each.table(units="si"), at(P="1000 psia", units="si").table())
 
 
+@pytest.mark.parametrize("gravity", [0.7, np.array([0.7, 0.7]), pd.Series([0.7], index=["a"])])
+@pytest.mark.parametrize("units", ["si", "metric", "field"])
+def test_outputs_know_the_units_of_their_call(units, gravity):
+    outputs = pvt.correlation("pseudo_critical", "sutton")(gas_gravity=gravity, units=units)
+    # Sutton's own equations, in degrees Rankine and psia.
+    expected = [169.2 + 349.5 * 0.7 - 74 * 0.49 - 459.67, 756.8 - 131 * 0.7 - 3.6 * 0.49]
+    for each in (outputs, pickle.loads(pickle.dumps(outputs)), outputs._replace()):
+        table = each.table(units="field")
+        assert table[["tpc [degF]", "ppc [psia]"]].iloc[0].tolist() == pytest.approx(expected)
+        assert table.index[0] == ("a" if isinstance(gravity, pd.Series) else 0)
+        assert "(sutton)" in shown(each)
+
+
+def test_a_tuple_result_is_still_a_named_tuple():
+    P, T = point = made("critical_point")
+    assert point == (P, T) == (point.P, point.T)
+    assert point._replace(T=300.0)._asdict() == {"P": P, "T": 300.0}
+    assert f"{P / 1e5:.6g} bar" in shown(point)
+
+
+def test_an_output_may_be_called_table():
+    outputs = {"table": pvt.Variable("K"), "count": pvt.Variable("")}
+    spec = pvt.CorrelationSpec(
+        kind="odd",
+        name="odd",
+        reference="-",
+        inputs={"T": pvt.Variable("K")},
+        output=outputs,
+        function=lambda T: (T, T / 100),
+    )
+    result = pvt.Correlation(spec)(T=300.0)
+    assert (result.table, result.count) == (300.0, 3.0)
+    assert "26.85 degC" in shown(result)
+
+
+def test_tie_lines_are_tabulated_against_a_pressure_or_an_enrichment():
+    mmp, least = made("miscibility"), made("enrichment")
+    assert mmp.tie_lines.table(units="metric")["at [bar]"].iloc[-1] == pytest.approx(mmp.P / 1e5)
+    assert least.tie_lines.table(units="metric")["at"].iloc[-1] == pytest.approx(least.enrichment)
+
+
 def test_a_ranking_is_a_table_both_ways():
     ranking = made("comparison")
     assert isinstance(ranking.table, pd.DataFrame)
@@ -242,6 +281,8 @@ def test_pandas_takes_a_ranking_for_a_plain_frame():
         pd.testing.assert_frame_equal(plain.iloc[1:], table)
     for filled in (blank.fillna(table), blank.where(blank.notna(), table)):
         pd.testing.assert_frame_equal(filled, plain, check_dtype=False)
+    assert table.compare(plain).empty
+    assert table.compare(plain.assign(points=0)).shape == (2, 2)
     with pytest.raises(TypeError, match="by keyword"):
         table("field")
 

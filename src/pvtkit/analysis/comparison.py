@@ -54,6 +54,10 @@ class _Ranking(pd.DataFrame, metaclass=_LikeAnyFrame):
         check_units(units)
         return pd.DataFrame(self, copy=True)
 
+    def compare(self, other: Any, *arguments: Any, **options: Any) -> Any:
+        """Compare with any frame; pandas itself demands two of exactly one class."""
+        return self().compare(pd.DataFrame(other), *arguments, **options)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return pd.DataFrame, (self(),)
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
 from pvtkit._types import BoolArray, FloatArray, UnitSystem, Values
 from pvtkit.display.columns import Column, frame
+from pvtkit.display.named_tuples import TupleResult
 from pvtkit.display.result import UNKNOWN, ModelResult, Plotted, Provenance
 from pvtkit.display.view import View, counted, grid
 
@@ -15,11 +16,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Conditions(NamedTuple):
-    """A pressure in Pa and a temperature in K; arrays along a line."""
-
+class _Conditions(NamedTuple):
     P: "float | FloatArray"
     T: "float | FloatArray"
+
+
+class Conditions(TupleResult, _Conditions):
+    """A named tuple of a pressure `P` in Pa and a temperature `T` in K; arrays along a line."""
+
+    _QUANTITIES: ClassVar = {"P": "pressure", "T": "temperature"}
 
 
 def _columns(P: Values, T: Values) -> list[Column]:

@@ -1,11 +1,12 @@
 """The minimum miscibility pressure, and the minimum enrichment at a given pressure."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pvtkit._types import FloatArray, UnitSystem, Values
+from pvtkit.arrays.record import Record
 from pvtkit.blackoil import result_columns
 from pvtkit.display.columns import Column
 from pvtkit.display.fields import by_component
@@ -28,7 +29,7 @@ _APPROACH = np.array([0.5, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97, 1.0])
 _CELLS_TESTED = 30
 
 
-class TieLineLengths(NamedTuple):
+class TieLineLengths(Record):
     """On the way to miscibility: the tie lines through the oil and the gas, and the shortest.
 
     `at` is the pressure, or the enrichment. Lengths are distances in mole fractions.
@@ -131,7 +132,7 @@ def _check_contacts(contacts: int) -> None:
 
 
 def _lengths(
-    displacement: Displacement, found: Threshold, at: FloatArray, steps: FloatArray, contacts: int
+    displacement: Displacement, found: Threshold, at: Column, steps: FloatArray, contacts: int
 ) -> TieLineLengths:
     # It is the square of a length that falls evenly near a critical point.
     oil, gas = (
@@ -142,7 +143,11 @@ def _lengths(
     )
     cells = [displacement.run(step, contacts // 4).limit for step in steps]
     cells[-1] = cells[-1] if found.doubt else 0.0
-    return TieLineLengths(at, oil, gas, np.fmin(cells, np.fmin(oil, gas)))
+    shortest = np.fmin(cells, np.fmin(oil, gas))
+    return TieLineLengths(
+        {"at": at.values, "oil": oil, "gas": gas, "shortest": shortest},
+        provenance=Provenance(quantities={"at": at.quantity}),
+    )
 
 
 def _doubts(
@@ -203,6 +208,7 @@ def minimum_miscibility_pressure(
         )
     P = float(np.exp(found.step))
     P = min(P, first_contact or P)
+    approach = Column("P", P * _APPROACH, "pressure")
     return Miscibility(
         P=P,
         uncertainty=P * found.uncertainty,
@@ -212,7 +218,7 @@ def minimum_miscibility_pressure(
         T=injection.T,
         _provenance=injection.model._provenance,
         doubts=_doubts(injection, displacement, found, P, contacts),
-        tie_lines=_lengths(displacement, found, P * _APPROACH, np.log(P * _APPROACH), contacts),
+        tie_lines=_lengths(displacement, found, approach, np.log(approach.values), contacts),
     )
 
 
@@ -259,5 +265,5 @@ def minimum_miscibility_enrichment(
         gas={name: fraction for name, fraction in blend if fraction},
         _provenance=injection.model._provenance,
         doubts=_doubts(injection, displacement, found, P, contacts),
-        tie_lines=_lengths(displacement, found, shares, start + shares, contacts),
+        tie_lines=_lengths(displacement, found, Column("at", shares), start + shares, contacts),
     )

@@ -1,13 +1,14 @@
 """The pressure-composition diagram of an oil and a gas."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
 from pvtkit._types import BoolArray, FloatArray, UnitSystem, Values
 from pvtkit.blackoil import result_columns
 from pvtkit.display.columns import Column
+from pvtkit.display.named_tuples import TupleResult
 from pvtkit.display.result import UNKNOWN, ModelResult, Plotted, Provenance
 from pvtkit.display.view import View, counted, grid
 from pvtkit.errors import ConvergenceError
@@ -23,11 +24,15 @@ _FINE = np.concatenate([np.linspace(0, 0.9, 37), 1 - np.geomspace(0.08, 1e-6, 28
 _COARSE = np.array([0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99, 1])
 
 
-class MixturePoint(NamedTuple):
-    """A mole fraction of injected gas, and a pressure in Pa."""
-
+class _MixturePoint(NamedTuple):
     gas_fraction: float
     P: float
+
+
+class MixturePoint(TupleResult, _MixturePoint):
+    """A named tuple of the mole fraction of injected gas, `gas_fraction`, and `P` in Pa."""
+
+    _QUANTITIES: ClassVar = {"P": "pressure"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -1,9 +1,8 @@
 """A correlation bound to its parameters, as users call it."""
 
 import math
-from collections import namedtuple
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -13,9 +12,17 @@ from pvtkit.arrays import containers, ranges
 from pvtkit.arrays import status as codes
 from pvtkit.arrays.points import Points
 from pvtkit.display.columns import Column, frame
+from pvtkit.display.named_tuples import outputs
 from pvtkit.display.result import Result
 from pvtkit.display.view import SHOWN, View, grid
-from pvtkit.errors import ConvergenceError, InputError, UnsupportedError, check_choice, did_you_mean
+from pvtkit.errors import (
+    NAN_INSTEAD,
+    ConvergenceError,
+    InputError,
+    UnsupportedError,
+    check_choice,
+    did_you_mean,
+)
 from pvtkit.host.correlation_spec import CorrelationSpec
 from pvtkit.host.specs import bare, remembering, with_parameters
 from pvtkit.kernels.solver import Solver
@@ -30,17 +37,9 @@ if TYPE_CHECKING:
 _SYSTEMS, _ERRORS = ("si", "metric", "field"), ("raise", "nan")
 
 
-@cache
-def _result_type(fields: tuple[str, ...]) -> Any:
-    def pickled(result: Any) -> tuple[Any, ...]:
-        return _result, (fields, tuple(result))
-
-    base: Any = namedtuple("Result", fields)  # type: ignore[misc]
-    return type("Result", (base,), {"__slots__": (), "__reduce__": pickled})
-
-
 def _result(fields: tuple[str, ...], values: Sequence[Any]) -> Any:
-    return _result_type(fields)(*values)
+    """Load outputs that release 1 pickled, without their units."""
+    return outputs(values, fields)
 
 
 def _rebound(
@@ -77,6 +76,7 @@ class Correlation(Result):
         self._requested_backend = backend
         self._function = self._scalar_function = with_parameters(spec.function, self.parameters)
         self._fields = tuple(spec.output) if isinstance(spec.output, Mapping) else ()
+        self._quantities = tuple(v.parsed_unit.quantity for v in spec.outputs.values())
         self._per_component = [name for name, v in spec.inputs.items() if v.per_component]
 
     @property
@@ -117,11 +117,14 @@ class Correlation(Result):
     ) -> Values:
         """Evaluate. Bare numbers, in and out, are in the system `units`.
 
-        A correlation with several outputs returns a named tuple.
+        A correlation with several outputs returns `Outputs`, a named tuple.
         """
         if units in _SYSTEMS and errors in _ERRORS and (values := self._one_point(inputs, units)):
-            return _result(self._fields, values) if self._fields else values[0]
+            return self._named(values, units) if self._fields else values[0]
         return self._general_call(inputs, units, errors)
+
+    def _named(self, values: Sequence[Any], units: UnitSystem) -> Any:
+        return outputs(values, self._fields, self._quantities, units, self.name)
 
     def _one_point(self, inputs: Mapping[str, Values], units: str = "si") -> list[float] | None:
         """Return the outputs at one point, or None unless it is plain and needs no warning."""
@@ -146,7 +149,7 @@ class Correlation(Result):
         tallies = (ranges.tally(found.reasons, found.block) for found in findings)
         ranges.warn_outside(f"{self.kind} {self.name!r}", tallies, points.size)
         values = tuple(map(points.shaped, done.results))
-        return _result(self._fields, values) if self._fields else values[0]
+        return self._named(values, units) if self._fields else values[0]
 
     def in_range(self, *, units: UnitSystem = "si", **inputs: Values) -> Values:
         """Tell, for each point, whether it has a value and lies within the stated range."""
@@ -238,7 +241,7 @@ class Correlation(Result):
 
     def _compute(self, arguments: Mapping[str, Any]) -> tuple[Any, ...]:
         try:
-            outputs = self._function(**arguments)
+            given = self._function(**arguments)
         except ValueError as error:
             if "read-only" not in str(error):
                 raise
@@ -246,7 +249,7 @@ class Correlation(Result):
                 f"The formula of {self.kind} {self.name!r} changes an input in place; "
                 "write `T = T + 460`, not `T += 460`."
             ) from error
-        return tuple(outputs) if isinstance(self.spec.output, Mapping) else (outputs,)
+        return tuple(given) if isinstance(self.spec.output, Mapping) else (given,)
 
     def _check_convergence(self, points: Points, findings: list[Findings], errors: str) -> None:
         for block, reasons, _ in findings:
@@ -255,5 +258,5 @@ class Correlation(Result):
                 where = "" if index is None else f" at index {index}"
                 raise ConvergenceError(
                     f"{self.kind} {self.name!r} did not converge{where}; its range is "
-                    f"{self.spec.describe_range()}. errors='nan' gives NaN for such points."
+                    f"{self.spec.describe_range()}. {NAN_INSTEAD}"
                 )

@@ -167,7 +167,7 @@ def _fields(value: Any, units: UnitSystem) -> list[tuple[Any, Any]] | None:
     if hasattr(value, "columns") and hasattr(value, "iloc"):
         return list((value.reset_index() if any(value.index.names) else value).items())
     # These keep the names and the shapes of their fields, unless units are asked for.
-    is_by_field = isinstance(value, Record | Stage | Component) and units == "si"
+    is_by_field = isinstance(value, Record | Stage | Component | tuple) and units == "si"
     if hasattr(value, "table") and not is_by_field:
         return _fields(value.table(units=units) if callable(value.table) else value.table, units)
     if hasattr(value, "as_dict") or hasattr(value, "_asdict"):
