@@ -233,14 +233,14 @@ def test_outputs_know_the_units_of_their_call(units, gravity):
         table = each.table(units="field")
         assert table[["tpc [degF]", "ppc [psia]"]].iloc[0].tolist() == pytest.approx(expected)
         assert table.index[0] == ("a" if isinstance(gravity, pd.Series) else 0)
-        assert "(sutton)" in shown(each)
+        assert "ppc" in shown(each)
 
 
 def test_a_tuple_result_is_still_a_named_tuple():
     P, T = point = made("critical_point")
     assert point == (P, T) == (point.P, point.T)
     assert point._replace(T=300.0)._asdict() == {"P": P, "T": 300.0}
-    assert f"{P / 1e5:.6g} bar" in shown(point)
+    assert shown(point) == f"Conditions(P={P / 1e5:.6g} bar, T={T - 273.15:.6g} degC)"
 
 
 def test_an_output_may_be_called_table():

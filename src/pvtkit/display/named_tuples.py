@@ -31,6 +31,11 @@ class TupleResult(Result):
     def _view(self) -> View:
         return self._columns().view()
 
+    def __repr__(self) -> str:
+        from pvtkit.display.writing import as_line
+
+        return self._written(as_line)
+
     def table(self, *, units: UnitSystem = "si") -> "pd.DataFrame":
         """Return a row for each point."""
         return self._columns().table(units)
@@ -46,14 +51,12 @@ class Outputs(TupleResult, tuple[Any, ...]):
 
 
 @cache
-def _outputs_type(
-    names: tuple[str, ...], quantities: tuple[str, ...], units: UnitSystem, model: str
-) -> Any:
+def _outputs_type(names: tuple[str, ...], quantities: tuple[str, ...], units: UnitSystem) -> Any:
     """Keep the labels in the class, where `_replace` cannot lose them and a call pays nothing."""
     members = {
         "_QUANTITIES": dict(zip(names, quantities, strict=False)),
-        "_provenance": Provenance(model, units=units),
-        "_call": (names, quantities, units, model),
+        "_provenance": Provenance(units=units),
+        "_call": (names, quantities, units),
         "__repr__": Outputs.__repr__,
     }
     # The fields come first, so that a plugin may call an output "table".
@@ -65,7 +68,6 @@ def outputs(
     names: tuple[str, ...],
     quantities: tuple[str, ...] = (),
     units: UnitSystem = "si",
-    model: str = "",
 ) -> Any:
     """Return `values` as the `Outputs` of a call."""
-    return _outputs_type(names, quantities, units, model)(*values)
+    return _outputs_type(names, quantities, units)(*values)

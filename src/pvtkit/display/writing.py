@@ -91,6 +91,12 @@ def as_text(title: str, view: View) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
+def as_line(title: str, view: View) -> str:
+    """Write a few single values on one line, which suits a list or a dict of them."""
+    line = f"{title}({', '.join(f'{label}={value}' for label, value in _facts(view))})"
+    return line if view.facts and len(line) <= WIDTH else as_text(title, view)
+
+
 def _tag(name: str, style: str, text: str) -> str:
     # A notebook would read the text between two dollar signs as mathematics.
     escaped = html.escape(text).replace("$", "<span>$</span>")

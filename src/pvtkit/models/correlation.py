@@ -124,7 +124,7 @@ class Correlation(Result):
         return self._general_call(inputs, units, errors)
 
     def _named(self, values: Sequence[Any], units: UnitSystem) -> Any:
-        return outputs(values, self._fields, self._quantities, units, self.name)
+        return outputs(values, self._fields, self._quantities, units)
 
     def _one_point(self, inputs: Mapping[str, Values], units: str = "si") -> list[float] | None:
         """Return the outputs at one point, or None unless it is plain and needs no warning."""
