@@ -57,6 +57,14 @@ def test_every_correlation_gives_one_point_what_it_gives_an_array():
     assert tried > 600
 
 
+@pytest.mark.parametrize("value", [10**400, 1e308, np.float64(1e308), np.inf, np.nan, True])
+def test_an_absurd_number_fares_alike_alone_and_in_an_array(value):
+    standing = pvt.correlation("bubble_point", "standing")
+    oil = {"gas_gravity": 0.851, "api": 47.1, "T": 390.0}
+    one, many = (outcome(standing, oil | {"rs": rs}) for rs in (value, [value]))
+    np.testing.assert_equal(one, many)
+
+
 def test_a_formula_that_needs_arrays_gets_them():
     def needs_arrays(ppr, tpr):
         z = np.ones(len(ppr))

@@ -129,7 +129,9 @@ class Correlation(Result):
     def _one_point(self, inputs: Mapping[str, Values], units: str = "si") -> list[float] | None:
         """Return the outputs at one point, or None unless it is plain and needs no warning."""
         scalar = scalar_formula(self.spec, units)
-        values = None if scalar.is_trusted is False else scalar(self._scalar_function, inputs)
+        if scalar.is_trusted is False:
+            return None
+        values = scalar.outputs(self._scalar_function, inputs)
         if values and scalar.is_trusted is None:
             general = [result.ravel()[0] for result in self._evaluate(inputs, units).results]
             scalar.is_trusted = np.allclose(values, general, rtol=1e-12, atol=0)

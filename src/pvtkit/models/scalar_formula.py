@@ -6,7 +6,7 @@ This path answers only where all is well. Any error or warning is left to the ge
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -20,15 +20,11 @@ from pvtkit.units import operand, parse_unit, unit_of
 from pvtkit.units.conversion import LARGEST_BARE_MOLAR_MASS, PLAIN_NUMBERS
 
 _LARGEST = 1e300
-
-
-class _Scaling(NamedTuple):
-    """A conversion to or from the caller's units, and a variable's closed limits in its own."""
-
-    scale: float
-    offset: float
-    low: float
-    high: float
+# Multiplying by it makes a NumPy scalar sooner than the constructor does.
+_ONE = np.float64(1)
+# The scale and offset to or from the caller's units, and a variable's closed limits in its own.
+# A named tuple would be slower to unpack.
+_Scaling: TypeAlias = tuple[float, float, float, float]
 
 
 def _scaling(variable: Variable, units: str) -> _Scaling:
@@ -43,17 +39,18 @@ def _scaling(variable: Variable, units: str) -> _Scaling:
     if own.quantity == "molar_mass":
         high = min(high, 0.999 * LARGEST_BARE_MOLAR_MASS / own.scale)
     scale, offset = callers.scale / own.scale, (callers.offset - own.offset) / own.scale
-    return _Scaling(scale, offset, max(low, -_LARGEST), min(high, _LARGEST))
+    return scale, offset, max(low, -_LARGEST), min(high, _LARGEST)
 
 
 def _row(value: Any, scaling: _Scaling) -> FloatArray | None:
     """Return one value for each component, converted, if they are floats within their limits."""
     if type(value) is not np.ndarray or value.ndim != 1 or value.dtype != np.float64:
         return None
-    row = value * scaling.scale + scaling.offset
+    scale, offset, low, high = scaling
+    row = value * scale + offset
     # For a short row, Python is quicker than NumPy's reductions. The sum shows a NaN.
     items = row.tolist()
-    is_inside = items and scaling.low <= min(items) and max(items) <= scaling.high
+    is_inside = items and low <= min(items) and max(items) <= high
     return row if is_inside and not math.isnan(sum(items)) else None
 
 
@@ -74,51 +71,50 @@ class ScalarFormula:
         self.is_trusted: bool | None = None
         if any(variable.per_component for variable in spec.outputs.values()):
             self.is_trusted = False
-        self._per_component = {name for name, v in spec.inputs.items() if v.per_component}
-        self._inputs = {name: _scaling(variable, units) for name, variable in spec.inputs.items()}
+        inputs = {name: _scaling(variable, units) for name, variable in spec.inputs.items()}
+        self._rows = {n: each for n, each in inputs.items() if spec.inputs[n].per_component}
+        self._scalars = {n: each for n, each in inputs.items() if n not in self._rows}
         # The very factors of the general path, so that both round alike.
         self._outputs = [
-            _Scaling(*to_system(variable, units), *_scaling(variable, units)[2:])
+            (*to_system(variable, units), *_scaling(variable, units)[2:])
             for variable in spec.outputs.values()
         ]
         self._has_several = isinstance(spec.output, Mapping)
         self._defaults: dict[str, Any] = {name: known[0] for name, known in spec.choices.items()}
         self._required = set()
         for name, variable in spec.inputs.items():
-            _, _, low, high = self._inputs[name]
+            _, _, low, high = inputs[name]
             if variable.default is not None and low <= variable.default <= high:
                 self._defaults[name] = np.float64(variable.default)
             elif variable.default is not None or not variable.optional:
                 self._required.add(name)
 
     def _arguments(self, inputs: Mapping[str, Any]) -> dict[str, Any] | None:
-        arguments, lengths = self._defaults.copy(), set()
+        arguments, scalings = self._defaults.copy(), self._scalars
         for name, value in inputs.items():
-            if (scaling := self._inputs.get(name)) is None:
-                if type(value) is not str or value not in self.spec.choices.get(name, ()):
+            if name in scalings:
+                scale, offset, low, high = scalings[name]
+                if type(value) in PLAIN_NUMBERS:
+                    value = value * scale + offset
+                elif type(value) is str:
+                    value = _text_value(value, name, self.spec.inputs[name].parsed_unit)
+                else:
                     return None
-                arguments[name] = value
-                continue
-            if name in self._per_component:
-                if (row := _row(value, scaling)) is None:
+                if not low <= value <= high:
                     return None
+                arguments[name] = _ONE * value
+            elif name in self._rows and (row := _row(value, self._rows[name])) is not None:
                 arguments[name] = row
-                lengths.add(row.size)
-                continue
-            scale, offset, low, high = scaling
-            if type(value) in PLAIN_NUMBERS and -_LARGEST < value < _LARGEST:
-                value = value * scale + offset
-            elif type(value) is str:
-                value = _text_value(value, name, self.spec.inputs[name].parsed_unit)
+            elif type(value) is str and value in self.spec.choices.get(name, ()):
+                arguments[name] = value
             else:
                 return None
-            if not low <= value <= high:
-                return None
-            arguments[name] = np.float64(value)
-        return arguments if self._required <= inputs.keys() and len(lengths) < 2 else None
+        if self._rows and len({arguments[n].size for n in self._rows if n in inputs}) > 1:
+            return None
+        return arguments if inputs.keys() >= self._required else None
 
     @np.errstate(all="ignore")
-    def __call__(
+    def outputs(
         self, function: Callable[..., Any], inputs: Mapping[str, Any]
     ) -> list[float] | None:
         """Return the outputs in the caller's units, or None."""
@@ -128,14 +124,17 @@ class ScalarFormula:
             if self.spec.cautions and any(self.spec.cautions(**arguments).values()):
                 return None
             given = function(**arguments)
+            pairs = (
+                zip(given, self._outputs, strict=True)
+                if self._has_several
+                else [(given, self._outputs[0])]
+            )
             results = []
-            for value, (scale, offset, low, high) in zip(
-                given if self._has_several else (given,), self._outputs, strict=True
-            ):
+            for value, (scale, offset, low, high) in pairs:
                 if not low <= (number := float(value)) <= high:
                     return None
                 results.append(number * scale + offset)
-        except InputError:
+        except (InputError, OverflowError):
             return None
         except (AttributeError, IndexError, TypeError, ValueError):
             self.is_trusted = False
