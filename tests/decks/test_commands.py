@@ -74,6 +74,10 @@ def test_a_deck_with_no_composition_asks_for_one(cli, tmp_path):
     assert "Z pr" in table(cli, "z", tmp_path / "bare.e300", "-c", "C1=60,C7P=40", *AT)
 
 
+def test_a_deck_has_no_gas_gravity(cli):
+    assert "either a deck or --gas-gravity" in cli("z", SAVED, "--gas-gravity", "0.7", *AT).err
+
+
 def test_the_other_readers_point_to_read_eos():
     with pytest.warns(pvt.PvtWarning, match="read_eos"):
         assert len(pvt.read_fluid(SAVED)) == 9

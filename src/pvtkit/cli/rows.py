@@ -176,8 +176,11 @@ def _gravity_gas(gravity: float, composition: str | None, keywords: dict[str, An
 
     if keywords["components"]:
         raise InputError("With --gas-gravity, --components has no use; leave it out.")
+    given = inputs.composition(composition) if composition else {}
+    if isinstance(given, Fluid):
+        raise InputError("Give either a deck or --gas-gravity, not both.")
     impurities = {}
-    for name, amount in (inputs.composition(composition) if composition else {}).items():
+    for name, amount in given.items():
         if identity(name) not in ("h2s", "co2", "n2"):
             raise InputError(
                 f"With --gas-gravity, --composition takes H2S, CO2 and N2, not {name}."
