@@ -1,22 +1,19 @@
 """What `compare`, `fit` and `regress` share."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pvtkit.cli import inputs, options, printing
+from pvtkit.cli import inputs, options, outputs, printing
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import ReadOptions
-from pvtkit.io.tables.writing import output_format
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SUFFIXES = {"--report": (".html", ".htm"), "--save": (".toml",)}
 _FILE_HELP = "Text, a workbook, Parquet or .mat; - for standard input; example:NAME for an example."
 TARGET_HELP = (
     "What was measured: z, density, saturation_pressure, dew_pressure, ... or a kind of "
@@ -64,29 +61,10 @@ class Flags:
         """The keywords that set a model up."""
         return {n: getattr(self, n) for n in ("sour_correction", "volume_shift", "backend")}
 
-    def check_outputs(self, others: Mapping[str, Path | None], *sources: str | None) -> None:
-        """Refuse a bad output name before any work is done. `others` are keyed by their flags."""
-        paths = {flag: path for flag, path in others.items() if path is not None}
-        for flag, path in paths.items():
-            if flag == "--plot":
-                from pvtkit.plots.figure import check_format
-
-                check_format(path)
-            elif path.suffix.lower() not in _SUFFIXES[flag]:
-                raise InputError(f"{flag} {path}: end the name in {_SUFFIXES[flag][0]}.")
-        if self.output is not None and str(self.output) != "-":
-            output_format(self.output, self.format)
-            paths["--output"] = self.output
-        seen: dict[Path, str] = {}
-        for flag, path in paths.items():
-            place = path.expanduser().resolve()
-            if seen.setdefault(place, flag) != flag:
-                raise InputError(f"{seen[place]} and {flag} are both {path}; name two files.")
-            if not place.parent.is_dir():
-                raise InputError(f"Cannot write {path}: its folder does not exist.")
-            printing.protect(
-                path, [*sources, self.fluid, self.components, self.kij], self.overwrite
-            )
+    def check_outputs(self, file: str | None, models: list[str | None], **others: Any) -> None:
+        """Call `outputs.check` with these flags and the command's own."""
+        files = [file, self.fluid, self.components, self.kij]
+        outputs.check(self.output, self.format, self.overwrite, files, models, **others)
 
     def for_reading(
         self, reading: ReadOptions, P: str | None, T: str | None, normalize: bool
@@ -112,8 +90,8 @@ class Flags:
         return keywords | {"fluid": one}
 
     def emit(self, frame: "pd.DataFrame") -> None:
-        """Print or write the result, whose name `check_outputs` has passed."""
-        printing.emit(frame, self.output, self.format, overwrite=True)
+        """Print or write the result."""
+        printing.emit(frame, self.output, self.format)
 
 
 DEFAULT_FLAGS = Flags()

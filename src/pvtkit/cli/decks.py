@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from pvtkit.cli import inputs, printing
+from pvtkit.cli import inputs, outputs
 from pvtkit.errors import InputError, warn
 
 # The arguments that may name the deck. Where there is a --fluid, FILE holds measurements.
@@ -35,9 +35,9 @@ def _run(
     from pvtkit.io import eos_files
 
     path, arguments[place] = inputs.source(arguments[place]), None
-    for output in _OUTPUTS:
-        if isinstance(target := arguments.get(output), str | Path):
-            printing.protect(target, [path], arguments.get("overwrite", False))
+    # The command is never told the deck's name, so its own check cannot protect it.
+    written = [arguments.get(name) for name in _OUTPUTS]
+    outputs.check(files=[path], others=written, overwrite=arguments["overwrite"])
     model, has_composition = eos_files.read_model(path, encoding=arguments.get("encoding"))
     if arguments["composition"] is not None:
         model = model.with_fluid(inputs.composition(arguments["composition"]))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from pvtkit.cli import inputs, options, printing
+from pvtkit.cli import inputs, options
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import ReadOptions
 
@@ -130,22 +130,3 @@ def report_files(names: Iterable[str]) -> list[str]:
     """List the files that some reports are made of."""
     paths = [Path(inputs.source(name)).expanduser() for name in names]
     return [str(file) for path in paths for file in (path, *path.glob("*"))]
-
-
-def check_outputs(
-    output: Path | None,
-    plot: Path | None,
-    deck: Path | None,
-    sources: Iterable[str | None],
-    overwrite: bool,
-) -> None:
-    """Refuse, before any work, outputs that would replace an input or each other."""
-    sources, written = list(sources), [path for path in (output, plot, deck) if path is not None]
-    for path in written:
-        printing.protect(path, sources, overwrite)
-    if len({path.expanduser().resolve() for path in written}) < len(written):
-        raise InputError("The table, the plot and the deck each need a file of their own.")
-    if plot is not None:
-        from pvtkit.plots.figure import check_format
-
-        check_format(plot)

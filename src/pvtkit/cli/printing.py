@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
@@ -11,10 +10,7 @@ import typer
 from pvtkit._types import Values
 from pvtkit.cli import screen
 from pvtkit.cli.exit_status import EXIT_BAD_INPUT
-from pvtkit.cli.inputs import source
 from pvtkit.cli.screen import notice as notice
-from pvtkit.errors import InputError
-from pvtkit.io.tables.read_options import file_and_sheet
 from pvtkit.io.tables.writing import arrow_table, output_format, write_batches, write_stream
 from pvtkit.units import from_si, unit_of
 
@@ -24,32 +20,6 @@ if TYPE_CHECKING:
 FileName = str | os.PathLike[str] | None
 
 _PROBLEMS_SHOWN = 50
-
-
-def _identity(file: FileName) -> os.stat_result | None:
-    try:
-        if file == "-":
-            return os.fstat(sys.stdin.fileno())
-        if file is None:
-            return None
-        return Path(file_and_sheet(source(str(file)))[0]).expanduser().stat()
-    except (OSError, ValueError):
-        return None
-
-
-def protect(output: FileName, inputs: Iterable[FileName], overwrite: bool) -> None:
-    """Refuse to write over an input, or into a folder of inputs, unless `overwrite` is set."""
-    if output is None or overwrite or str(output) == "-":
-        return
-    target = Path(output).expanduser().resolve()
-    places = [_identity(target)] if target.is_file() else []
-    if target.suffix in (".parquet", ".pq"):
-        places += map(_identity, target.parents)
-    for given in filter(None, map(_identity, inputs)):
-        if any(place and os.path.samestat(place, given) for place in places):
-            raise InputError(
-                f"Writing {output} would change the input; name another file, or give --overwrite."
-            )
 
 
 def _print(tables: Iterable[Any], stream: TextIO, format: str) -> None:
@@ -86,22 +56,11 @@ def emit_batches(tables: Iterable[Any], output: FileName = None, format: str | N
     if output is not None and str(output) != "-":
         write_batches(tables, output, format)
         return
-    format = output_format(None, format)
-    if format == "mat" or (format in ("xlsx", "parquet") and sys.stdout.isatty()):
-        raise InputError(f"{format} cannot be shown on screen; give -o FILE.")
-    _print(tables, sys.stdout, format)
+    _print(tables, sys.stdout, output_format(None, format))
 
 
-def emit(
-    frame: "pd.DataFrame",
-    output: FileName = None,
-    format: str | None = None,
-    *,
-    inputs: Iterable[FileName] = (),
-    overwrite: bool = False,
-) -> None:
-    """Print a DataFrame, or write it to `output`, which may not be one of the files `inputs`."""
-    protect(output, inputs, overwrite)
+def emit(frame: "pd.DataFrame", output: FileName = None, format: str | None = None) -> None:
+    """Print a DataFrame, or write it to `output`."""
     emit_batches([arrow_table(frame)], output, format)
 
 

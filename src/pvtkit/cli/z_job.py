@@ -77,17 +77,6 @@ class ZColumns:
         return Results(columns, counts, (states.conditions, by_model) if self.is_plotted else None)
 
 
-def check_plot(path: Path, output: Path | None) -> None:
-    """Refuse a plot that could not be saved, before any work is done."""
-    from pvtkit.plots.figure import check_format
-
-    check_format(path)
-    if output and output.resolve() == path.resolve():
-        raise InputError(f"--plot and --output are both {path}; name two files.")
-    if not path.expanduser().resolve().parent.is_dir():
-        raise InputError(f"Cannot write {path}: its folder does not exist.")
-
-
 @dataclass
 class Plot:
     """Z against P, gathered from the parts."""

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pvtkit.cli import inputs, lab_options, options, printing
+from pvtkit.cli import inputs, lab_options, options, outputs, printing
 from pvtkit.units import from_si
 
 _ROWS = 21
@@ -66,7 +66,9 @@ def command(
     from pvtkit.blackoil.black_oil import BlackOil
 
     chosen = options.pairs(correlation, "--correlation")
-    lab_options.check_outputs(output, plot, deck, [model, *chosen.values()], overwrite)
+    outputs.check(
+        output, format, overwrite, models=[model, *chosen.values()], plot=plot, others=[deck]
+    )
     inputs.value(T, "temperature", "-T")
     oil = BlackOil(
         api=api,

@@ -80,7 +80,7 @@ def command(
     """  # noqa: E501
     from pvtkit.analysis.comparison import compare
 
-    flags.check_outputs({"--plot": plot, "--report": report}, file, reference, *(model or ()))
+    flags.check_outputs(file, [reference, *(model or ())], plot=plot, page=report)
     if file is None and (reference is None or (flags.fluid is None and flags.composition is None)):
         raise InputError("Give a FILE of measurements, or --reference with a fluid, -P and -T.")
     keywords = flags.for_reading(reading, file and _one(P, "-P"), file and _one(T, "-T"), normalize)

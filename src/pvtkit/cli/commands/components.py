@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pvtkit.cli import options, printing
+from pvtkit.cli import options, outputs, printing
 from pvtkit.units import unit_label
 
 _CONSTANTS = {
@@ -42,6 +42,7 @@ def command(
     from pvtkit.fluids.lookup import component, list_components
     from pvtkit.units import from_si
 
+    outputs.check(output, format)
     found = [component(name) for name in names] if names else list_components()
     frame = pd.DataFrame({"name": [item.name for item in found]})
     for key, (label, quantity) in _CONSTANTS.items():

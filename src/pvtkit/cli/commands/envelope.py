@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pvtkit.cli import inputs, options, printing
+from pvtkit.cli import inputs, options, outputs, printing
 from pvtkit.errors import InputError, UnsupportedError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 from pvtkit.io.tables.writing import output_format
@@ -64,8 +64,7 @@ def command(
     from pvtkit.gas.hydrate_envelope import hydrate_envelope
     from pvtkit.models.binding import eos
 
-    for target in (output, plot):
-        printing.protect(target, [file, components, kij, model], overwrite)
+    outputs.check(output, format, overwrite, [file, components, kij], [model], plot=plot)
     fluid = inputs.fluid(file, composition, components=components, kij=kij, reading=reading)
     bound = eos(model, fluid, backend=backend, parameters=inputs.parameters(parameter))
     suggest_water_model(bound)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from pvtkit.cli import inputs, options, printing
+from pvtkit.cli import inputs, options, outputs, printing
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 
@@ -58,7 +58,9 @@ def command(
 
     if eos_files.check_suffix(output) == ".pvtk" and T is not None:
         raise InputError("A .pvtk file holds no temperature; leave out -T.")
-    printing.protect(output, [file, components, kij, model], overwrite)
+    outputs.check(
+        files=[file, components, kij], models=[model], others=[output], overwrite=overwrite
+    )
     fluid = inputs.fluid(
         file, composition, components=components, kij=kij, normalize=normalize, reading=reading
     )

@@ -98,7 +98,9 @@ def command(
 
     from pvtkit.analysis.fitting import fit
 
-    flags.check_outputs({"--plot": plot, "--save": save}, file, model)
+    if save and save.suffix.lower() != ".toml":
+        raise InputError(f"--save {save}: end the name in .toml.")
+    flags.check_outputs(file, [model], plot=plot, others=[save])
     result = fit(
         model,
         inputs.source(file),

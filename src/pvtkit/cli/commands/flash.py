@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pvtkit.cli import inputs, options, printing
+from pvtkit.cli import inputs, options, outputs, printing
 from pvtkit.equilibrium.results import TOTALS
 from pvtkit.errors import InputError, check_choice
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
@@ -109,7 +109,7 @@ def command(
     from pvtkit.models.binding import eos
 
     chosen_format = output_format(output, format)
-    printing.protect(output, [file, components, kij, model], overwrite)
+    outputs.check(output, format, overwrite, [file, components, kij], [model])
     totals = [name.strip().lower() for text in property or () for name in text.split(",")]
     for name in totals:
         check_choice("--property", name, TOTALS)

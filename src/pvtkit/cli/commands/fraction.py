@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pvtkit.cli import inputs, options
+from pvtkit.cli import inputs, options, outputs, printing
 from pvtkit.errors import InputError, did_you_mean
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 
@@ -76,8 +76,8 @@ def command(
     flags = dict(locals())
     from pvtkit.characterization.cut import Cut
     from pvtkit.characterization.measurements import MEASUREMENTS
-    from pvtkit.cli import printing
 
+    outputs.check(output, format, overwrite, [file])
     measured: dict[str, Any] = {
         name: inputs.value(flags[name], item.quantity, f"--{name.replace('_', '-')}")
         for name, item in MEASUREMENTS.items()
@@ -99,5 +99,5 @@ def command(
     )
     if results is not None:
         frame = _selected(results, wanted or []).reset_index(drop=True)
-        printing.emit(frame, output, format, inputs=[file], overwrite=overwrite)
+        printing.emit(frame, output, format)
     printing.report_bad_rows(problems.messages(), int(problems.mask.sum()))

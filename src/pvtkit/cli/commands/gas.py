@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pvtkit._types import UnitSystem
-from pvtkit.cli import gas_limits, inputs, options, printing
+from pvtkit.cli import gas_limits, inputs, options, outputs, printing
 from pvtkit.cli.exit_status import EXIT_FAILED_CHECK
 from pvtkit.cli.gas_limits import AT_LINE_CONDITIONS, BY_ISO_6976, PROPERTIES, Limit
 from pvtkit.errors import InputError, warn
@@ -177,7 +177,7 @@ def command(
     from pvtkit.models.lookup import find_spec
 
     chosen_format, asked = output_format(output, format), gas_limits.property_names(property)
-    printing.protect(output, [file, components, kij, model, dew_model], overwrite)
+    outputs.check(output, format, overwrite, [file, components, kij], [model, dew_model])
     water_column = water if water and not re.match(r"\s*[-+.\d]", water) else None
     if water_column:
         reading = replace(reading, keep=[*reading.keep, water_column])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pvtkit.cli import injection_options, inputs, lab_options, options, printing
+from pvtkit.cli import injection_options, inputs, lab_options, options, outputs, printing
 from pvtkit.cli.sweeps import MAX_STEPS
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
@@ -76,7 +76,9 @@ def command(
     import pvtkit as pvt
     from pvtkit.blackoil.depth_keywords import KEYWORDS
 
-    lab_options.check_outputs(output, plot, deck, [file, components, kij, model], overwrite)
+    outputs.check(
+        output, format, overwrite, [file, components, kij], [model], plot=plot, others=[deck]
+    )
     if keyword and not deck:
         raise InputError("--keyword chooses among the tables of --deck; add that.")
     fluid = inputs.fluid(file, composition, components=components, kij=kij, reading=reading)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from pvtkit.cli import injection_options, inputs, lab_options, options, printing
+from pvtkit.cli import injection_options, inputs, lab_options, options, outputs, printing
 from pvtkit.cli.sweeps import MAX_STEPS
 from pvtkit.errors import InputError, warn
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
@@ -101,8 +101,8 @@ def command(
     """
     import pvtkit as pvt
 
-    sources = [file, components, kij, model, viscosity]
-    lab_options.check_outputs(output, plot, deck, sources, overwrite)
+    files, models = [file, components, kij], [model, viscosity]
+    outputs.check(output, format, overwrite, files, models, plot=plot, others=[deck])
     if compositions and black_oil:
         raise InputError("Give --compositions or --black-oil, not both.")
     if (stage or dry_gas) and not (black_oil or deck):

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pvtkit.cli import injection_options, inputs, lab_options, options, printing
+from pvtkit.cli import injection_options, inputs, lab_options, options, outputs, printing
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 
@@ -47,8 +47,8 @@ def command(
     """
     import pvtkit as pvt
 
-    sources = [file, gas, solvent, components, kij, model]
-    lab_options.check_outputs(output, plot, None, sources, overwrite)
+    files = [file, gas, solvent, components, kij]
+    outputs.check(output, format, overwrite, files, [model], plot=plot)
     if (solvent is None) != (P is None):
         raise InputError("The minimum enrichment needs both --solvent and -P; the MMP, neither.")
     fluid = inputs.fluid(file, composition, components=components, kij=kij, reading=reading)

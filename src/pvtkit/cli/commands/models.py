@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pvtkit.cli import options, printing, screen
+from pvtkit.cli import options, outputs, printing, screen
 from pvtkit.errors import InputError, did_you_mean
 from pvtkit.io.tables.screen_text import PROSE, widest, wrapped
 
@@ -56,6 +56,7 @@ def command(
     """
     from pvtkit.testing.catalogue import list_models
 
+    outputs.check(output, format)
     known = list_models(kind)
     models = _found(known, search) if search else known
     if output is None and format in (None, "table"):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pvtkit.cli import options
+from pvtkit.cli import options, outputs
 
 _PRINT_DPI = 300
 _CHARTS = (
@@ -32,9 +32,9 @@ def command(
       pvtkit nomogram ndpa -o ndpa.svg
     """
     from pvtkit.cli.printing import notice
-    from pvtkit.plots.figure import check_format, save
+    from pvtkit.plots.figure import save
     from pvtkit.plots.nomograms import nomogram
 
-    check_format(output)
+    outputs.check(plot=output)
     save(nomogram(chart, units=units), output, dpi=_PRINT_DPI)
     notice(f"Wrote {output}.")

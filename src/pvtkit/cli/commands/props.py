@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pvtkit._types import Backend
-from pvtkit.cli import inputs, options, printing
+from pvtkit.cli import inputs, options, outputs, printing
 from pvtkit.equilibrium.results import STATE_QUANTITIES
 from pvtkit.errors import InputError, did_you_mean
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
@@ -111,7 +111,7 @@ def command(
     names = list(dict.fromkeys([*(model or ["pr"]), *filter(None, [reference])]))
     fields, matrices = _fields(property), _kij_by_model(kij, names)
     chosen_format = output_format(output, format)
-    printing.protect(output, [file, components, *matrices.values(), *names], overwrite)
+    outputs.check(output, format, overwrite, [file, components, *matrices.values()], names)
     rows = open_rows(file, composition, inputs.fluid_keywords(components, None, True), reading)
     parameters = inputs.parameters(parameter)
     models = {

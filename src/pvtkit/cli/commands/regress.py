@@ -61,7 +61,7 @@ def command(
     """
     from pvtkit.analysis.regression import regress
 
-    flags.check_outputs({}, file, model)
+    flags.check_outputs(file, [model])
     result = regress(
         model,
         inputs.source(file),

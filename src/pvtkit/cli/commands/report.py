@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pvtkit.cli import lab_options, options, printing, screen
+from pvtkit.cli import lab_options, options, outputs, printing, screen
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 
@@ -39,6 +39,7 @@ def new(
     """
     from pvtkit.io.reports.template import write_template
 
+    outputs.check(others=[file])
     if file.expanduser().exists() and not overwrite:
         raise InputError(f"{file} exists already; name another file, or give --overwrite.")
     write_template(file, units)
@@ -65,7 +66,7 @@ def check(
     Example:
       pvtkit report check example:reports/synthetic-oil --units field
     """
-    printing.protect(output, lab_options.report_files([report]), overwrite)
+    outputs.check(output, format, overwrite, lab_options.report_files([report]))
     read = lab_options.report(report, standard, reading)
     printing.notice_table(read.table(units=units).drop(columns="source"))
     findings = read.check()

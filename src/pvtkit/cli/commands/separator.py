@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from pvtkit.cli import inputs, lab_options, options, printing
+from pvtkit.cli import inputs, lab_options, options, outputs, printing
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 
@@ -59,7 +59,7 @@ def command(
     """  # noqa: E501
     import pvtkit as pvt
 
-    lab_options.check_outputs(output, plot, None, [file, components, kij, model], overwrite)
+    outputs.check(output, format, overwrite, [file, components, kij], [model], plot=plot)
     if not stage:
         raise InputError("Give each separator as --stage '100 psig, 75 degF'.")
     stages = [lab_options.conditions(text, "--stage", free=True) for text in stage]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pvtkit.cli import injection_options, inputs, lab_options, options, printing
+from pvtkit.cli import injection_options, inputs, lab_options, options, outputs, printing
 from pvtkit.cli.sweeps import MAX_STEPS
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
@@ -48,7 +48,8 @@ def command(
     """
     import pvtkit as pvt
 
-    lab_options.check_outputs(output, plot, None, [file, gas, components, kij, model], overwrite)
+    files = [file, gas, components, kij]
+    outputs.check(output, format, overwrite, files, [model], plot=plot)
     if diagram and added:
         raise InputError("--diagram covers every mixture, so leave --added out.")
     fluid = inputs.fluid(file, composition, components=components, kij=kij, reading=reading)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from pvtkit.cli import inputs, lab_options, options, printing
+from pvtkit.cli import inputs, lab_options, options, outputs, printing
 from pvtkit.errors import InputError
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 
@@ -21,22 +21,16 @@ def _weights(texts: list[str] | None) -> dict[str, float]:
         raise InputError(f"--weights takes NAME=NUMBER, such as cce=2: {error}") from None
 
 
-def _check_outputs(paths: list[Path], sources: list[str], overwrite: bool) -> None:
-    """Refuse, before any work, outputs that cannot be written or that would replace something."""
-    for path in paths:
-        printing.protect(path, sources, overwrite)
-        if not (folder := path.expanduser().resolve().parent).is_dir():
-            raise InputError(f"Cannot write {path}: the folder {folder} does not exist.")
-    if len({path.expanduser().resolve() for path in paths}) < len(paths):
-        raise InputError("--save, --report and --output each need a file of their own.")
+def _numbered(path: Path, count: int) -> list[Path]:
+    """Name each sample's file: `path`, and then with its number before the suffix."""
+    return [path, *(path.with_stem(f"{path.stem}-{number}") for number in range(2, count + 1))]
 
 
 def _save(tuned: "Tuned", path: Path, units: str) -> None:
-    """Write the first sample as `path`, and each other with its number before the suffix."""
     from pvtkit.io.eos_files import write_eos
 
-    for number, (model, report) in enumerate(zip(tuned.models, tuned.reports, strict=True), 1):
-        own = path if number == 1 else path.with_name(f"{path.stem}-{number}{path.suffix}")
+    paths = _numbered(path, len(tuned.models))
+    for own, model, report in zip(paths, tuned.models, tuned.reports, strict=True):
         deck_units: Literal["metric", "field"] = "field" if units == "field" else "metric"
         title = f"Tuned to {report.name}"
         write_eos(model, own, units=deck_units, T=report.reservoir_temperature, title=title)
@@ -130,10 +124,9 @@ def command(
         show = "points"
     for path in save or ():
         check_suffix(path)
-    if page and page.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"--report {page} is a page to write; end its name in .html.")
-    written = [path for path in (*(save or ()), page, output) if path and str(path) != "-"]
-    _check_outputs(written, [*lab_options.report_files(reports), start or ""], overwrite)
+    saved = [own for path in save or () for own in _numbered(path, len(reports))]
+    files = [*lab_options.report_files(reports), start]
+    outputs.check(output, format, overwrite, files, page=page, others=saved)
     tuned = pvt.tune(
         [lab_options.report(name, standard, reading) for name in reports],
         scheme=scheme,

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pvtkit._types import UnitSystem
-from pvtkit.cli import inputs, options, printing
+from pvtkit.cli import inputs, options, outputs, printing
 from pvtkit.io.tables.read_options import DEFAULT_OPTIONS, ReadOptions
 from pvtkit.io.tables.writing import output_format
 
@@ -66,10 +66,7 @@ def command(
     from pvtkit.models import phase_counting
 
     names, chosen_format = model or ["pr"], output_format(output, format)
-    for target in (output, plot):
-        printing.protect(target, [file, components, kij, *names], overwrite)
-    if plot:
-        z_job.check_plot(plot, output)
+    outputs.check(output, format, overwrite, [file, components, kij], names, plot=plot)
     keywords = inputs.fluid_keywords(components, kij, normalize)
     rows = open_rows(file, composition, keywords, reading, gas_gravity, takes_reduced=True)
     given = rows.conditions(P, T)
