@@ -114,6 +114,22 @@ def test_help_is_grouped(cli):
     assert "`pvtkit tune`" in " ".join(cli("regress", "--help").out.split())
 
 
+def test_help_describes_arguments_and_defaults(cli):
+    page = " ".join(cli("z", "--help").out.split())
+    assert "CSV, TSV" in page
+    assert " [default: stable]" in page
+
+
+@pytest.mark.parametrize("width", [40, 60, 80])
+@pytest.mark.parametrize("command", ["", "z", "report", "report check"])
+def test_help_fits(cli, monkeypatch, command, width):
+    monkeypatch.setenv("COLUMNS", str(width))
+    # An example stays whole, to be pasted, and so does a flag with its choices.
+    page = cli(*command.split(), "--help").out
+    lines = re.sub(r"(?m)^ +(pvtkit .*|--\S+ (\S+\|\S+|/ --\S+))$", "", page)
+    assert width - 10 < max(map(len, lines.splitlines())) <= width
+
+
 def test_models_is_short_until_asked(cli):
     short, whole = cli("models").out, cli("models", "--format", "csv").out
     assert len(short.splitlines()) < 60

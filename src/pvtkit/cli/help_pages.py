@@ -42,12 +42,13 @@ def write_groups(
     }
     sections = {rest: list(left.values()), **sections}
     longest = max(len(term) for section in sections.values() for term, _ in section)
+    room = min(longest, 24 if formatter.width >= 50 else 12)
     for title, section in sections.items():
         if section:
             # Filling the first term out puts every section's descriptions in one column.
             (term, text), *others = section
             with formatter.section(title):
-                formatter.write_dl([(term.ljust(min(longest, 24)), text), *others], col_max=24)
+                formatter.write_dl([(term.ljust(room), text), *others], col_max=room)
 
 
 class Command(TyperCommand):

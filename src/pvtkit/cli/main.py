@@ -15,16 +15,22 @@ from pvtkit.cli import commands, help_pages, screen
 from pvtkit.cli.exit_status import EXIT_BAD_INPUT, EXIT_FAILED_CHECK
 from pvtkit.errors import ConvergenceError, PvtError, PvtWarning, did_you_mean
 
+_WIDEST_HELP = 100
 _SETTINGS: dict[str, Any] = {
     "pretty_exceptions_enable": False,
     # Plain help keeps "[psia]" from being read as markup, and examples as they can be pasted.
     "rich_markup_mode": None,
-    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    "context_settings": {"help_option_names": ["-h", "--help"]},
 }
 
 
 class _Commands(TyperGroup):
     """Imports only the command that runs."""
+
+    def make_context(self, *arguments: Any, **settings: Any) -> Any:
+        # Left to itself, Typer writes help at least 50 columns wide.
+        width = min(screen.width(sys.stdout) or 80, _WIDEST_HELP) - 2
+        return super().make_context(*arguments, terminal_width=width, **settings)
 
     def list_commands(self, ctx: Any) -> list[str]:
         return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))

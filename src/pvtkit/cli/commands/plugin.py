@@ -93,6 +93,6 @@ def check(
             screen.say(f"  {status:8}{result.check}{detail}", indent=8)
     counts = Counter(result.status for result in results)
     ending = f"{counts['failed']} FAILED" if counts["failed"] else "all well"
-    typer.echo(f"{counts['passed']} checks passed, {counts['skipped']} did not apply; {ending}.")
+    screen.say(f"{counts['passed']} checks passed, {counts['skipped']} did not apply; {ending}.")
     if counts["failed"]:
         raise typer.Exit(EXIT_FAILED_CHECK)
