@@ -64,12 +64,16 @@ class _Ranking(pd.DataFrame, metaclass=_LikeAnyFrame):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(ModelResult, Plotted):
-    """The models' errors in `target`. `table` has a row for each model, the best first.
+    """The errors of several models in one property.
 
-    `table` is a DataFrame, and `table()` gives one too.
-    `excluded` gives the reason for each model that could not run. `measured` and each model's
-    `calculated` have a value for every row of the data, in SI. With a `reference` model,
-    `measured` holds its values.
+    Attributes:
+        table: A DataFrame with a row for each model, the best first. `table()` gives one too.
+        excluded: The reason for each model that could not run.
+        target: The property compared, such as "z".
+        convention: How an error is defined, "measured" or "mln"; see `compare`.
+        reference: The model whose values stand in for measurements, or None.
+        measured: A value for every row of the data, in SI; with a `reference`, that model's.
+        calculated: Each model's values for the same rows, in SI.
     """
 
     table: _Ranking

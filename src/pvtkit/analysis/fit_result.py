@@ -35,12 +35,18 @@ class FittedPoints(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(ModelResult, Plotted):
-    """A model fitted to data. `spec` serves wherever a model's name does.
+    """A model fitted to data.
 
-    `parameters`, `start` and `standard_errors` hold the fitted parameters, and `unidentified` names
-    those that the data does not determine. `base` is the registered model behind the fit. The
-    errors are unweighted, relative to the measured values, and over all the points of all targets.
-    `notes` say which column was taken for what, and which were not used.
+    The errors are unweighted, relative to the measured values, and over all points of all targets.
+
+    Attributes:
+        spec: The fitted model. It serves wherever a model's name does.
+        base: The name of the registered model behind the fit, or None.
+        parameters, start, standard_errors: Each fitted parameter's value, first guess and standard
+            error, in the parameter's own unit.
+        unidentified: The parameters that the data does not determine.
+        folds: The number of cross-validation folds.
+        notes: Which column was taken for what, and which were not used.
     """
 
     spec: ModelSpec

@@ -29,9 +29,14 @@ _WORST_SHOWN = 5
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Regression(ModelResult):
-    """The `expected` and `calculated` values in SI, and which of them `match`.
+    """A model's values against another program's. It is true if the check passed.
 
-    `notes` say which variable was taken for what. The result is true if the check passed.
+    Attributes:
+        model, target: The names of the model and of the property checked.
+        rtol, atol: The relative tolerance, and the absolute one in SI.
+        expected, calculated: The data's and the model's value at each point, in SI.
+        match: Whether each point is within the tolerance.
+        notes: Which variable was taken for what.
     """
 
     model: str

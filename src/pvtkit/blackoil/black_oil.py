@@ -56,7 +56,19 @@ _PLAUSIBLE = {
 
 
 class BlackOilState(StateInUnits):
-    """An oil and its gas. `compressibility` is the oil's above its bubble point, and NaN below."""
+    """An oil and its gas, in the `units` of the call: SI, or as in brackets for metric and field.
+
+    Attributes:
+        rs: Dissolved gas per stock-tank oil, m³/m³ (m³/m³, scf/STB).
+        bo: The oil's volume per stock-tank volume, m³/m³ (m³/m³, bbl/STB).
+        bt: As `bo`, with the gas that has come out of solution.
+        oil_density, gas_density: At P and T, kg/m³ (kg/m³, lb/ft³).
+        oil_viscosity, gas_viscosity: Pa s (cP, cP).
+        compressibility: The oil's from its bubble point up, and NaN below, 1/Pa (1/bar, 1/psi).
+        surface_tension: Of oil against gas, constant above the bubble point, N/m (mN/m, dyn/cm).
+        z: The gas's compressibility factor.
+        bg: The gas's volume per standard volume, m³/m³ (m³/m³, ft³/scf).
+    """
 
     rs: Values
     bo: Values
@@ -125,12 +137,16 @@ class BlackOil(Plotted):
     gas, and `salinity` is the mass fraction of salt in the water. Tables, plots and decks end
     at `max_pressure`: by default 1.5 times the bubble point, and at least 100 bar above it.
 
-    Bare numbers, the attributes `T`, `pb`, `rsb` and `bob`, and the results of the methods are in
-    the system `units`, unless a call names another.
-
     >>> oil = BlackOil(api=35, gas_gravity=0.8, T=200, rs=600, pb=2500, units="field")
     >>> round(oil.state(P=4000).rs)
     600
+
+    Attributes:
+        units: The system of bare numbers, attributes and results, unless a call names another.
+        api, gas_gravity: The stock-tank oil's gravity in °API, and the gas's (air is 1).
+        T: The reservoir's temperature: K, °C (metric) or °F (field).
+        pb: The bubble point: Pa, bar (metric) or psia (field).
+        rsb, bob: Rs and Bo at the bubble point, in the units of `BlackOilState`.
     """
 
     _PLOT = "black_oil_plot"

@@ -27,10 +27,16 @@ _BRANCH_ROWS = 6
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BlackOilTable(ModelResult):
-    """Oil and gas against rising pressure, in SI. Above `saturation_pressure`, Rs is constant.
+    """Oil and gas against pressure, for a simulator.
 
-    `rv`, the oil vaporised in the gas, is None where the gas is taken as dry.
-    `surface_densities` are the stock-tank oil's and the gas's.
+    Attributes:
+        P: The rows' pressures, rising, Pa.
+        saturation_pressure: The pressure above which Rs is constant, Pa.
+        rs: Dissolved gas per stock-tank oil, m³/m³.
+        rv: Vaporised stock-tank oil per surface gas, m³/m³; None if the gas is taken as dry.
+        bo, bg: Reservoir volume of the oil and of the gas per surface volume, m³/m³.
+        oil_viscosity, gas_viscosity: Pa s.
+        surface_densities: The stock-tank oil's and the gas's, kg/m³.
     """
 
     P: FloatArray

@@ -15,7 +15,14 @@ _STEP = 1e-3
 
 
 class WaterState(StateInUnits):
-    """Water in the reservoir."""
+    """Formation water, in the `units` of the call: SI, or as in brackets for metric and field.
+
+    Attributes:
+        bw: Its volume per standard volume, m³/m³ (m³/m³, bbl/STB).
+        water_density: At P and T, kg/m³ (kg/m³, lb/ft³).
+        water_compressibility: Isothermal, 1/Pa (1/bar, 1/psi).
+        water_viscosity: Pa s (cP, cP).
+    """
 
     bw: Values
     water_density: Values

@@ -34,7 +34,12 @@ _MEASUREMENT_OF = {kind: name for name, kind in KIND_OF.items()}
 
 
 class Pna(Record):
-    """Fractions of the carbon atoms if `basis` is "carbon", or of the molecules if it is "mole"."""
+    """A cut's split into hydrocarbon families.
+
+    Attributes:
+        paraffins, naphthenes, aromatics: Fractions of 1.
+        basis: "carbon" if they count carbon atoms, or "mole" if they count molecules.
+    """
 
     paraffins: Values
     naphthenes: Values

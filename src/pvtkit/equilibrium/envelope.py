@@ -22,7 +22,11 @@ class _Conditions(NamedTuple):
 
 
 class Conditions(TupleResult, _Conditions):
-    """A named tuple of a pressure `P` in Pa and a temperature `T` in K; arrays along a line."""
+    """A named tuple of a pressure and a temperature; arrays along a line.
+
+    Attributes:
+        P, T: Pa and K.
+    """
 
     _QUANTITIES: ClassVar = {"P": "pressure", "T": "temperature"}
 
@@ -35,13 +39,19 @@ def _columns(P: Values, T: Values) -> list[Column]:
 class Envelope(ModelResult, Plotted):
     """The phase boundary, from the low-pressure dew point round to the low-pressure bubble point.
 
-    A row of NaN separates pieces that do not join. `is_stable` is False where a third phase would
-    appear first. `cricondenbar` and `cricondentherm` are turning points; like `critical_point`,
-    they are None if the stable boundary has none. `quality_lines` is keyed by vapour fraction.
+    For a wet fluid it is that of the hydrocarbons. Its landmarks and lines are `Conditions`.
 
-    For a wet fluid the boundary is that of the hydrocarbons, and free water is present on the cold
-    side of `water_line`. `missing` has a sentence for each branch that the envelope lacks.
-    `pvt.hydrate_envelope` adds the `hydrate_line`.
+    Attributes:
+        P, T: The points, Pa and K. A row of NaN separates pieces that do not join.
+        is_bubble: True at a bubble point, False at a dew point.
+        is_stable: False where a third phase would appear first.
+        critical_point: None if the stable boundary has none.
+        cricondenbar, cricondentherm: The turning points of highest P and of highest T; None if the
+            stable boundary has none.
+        quality_lines: Lines of constant molar vapour fraction, keyed by it.
+        water_line: For a wet fluid, the line on whose cold side there is free water; else None.
+        missing: A sentence for each branch that the envelope lacks.
+        hydrate_line: Where hydrates form, if `pvt.hydrate_envelope` made the result; else None.
     """
 
     P: FloatArray

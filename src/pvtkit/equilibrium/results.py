@@ -47,7 +47,12 @@ class _ModelRecord(Record, ModelResult):
 
 
 class Solution(_ModelRecord):
-    """Z, with how the iteration went. A point that did not converge has NaN for Z."""
+    """Z, with how the iteration went.
+
+    Attributes:
+        z: The compressibility factor; NaN for a point that did not converge.
+        iterations, converged: The steps that each point took, and whether it converged.
+    """
 
     z: Values
     iterations: Values
@@ -55,11 +60,28 @@ class Solution(_ModelRecord):
 
 
 class State(_ModelRecord):
-    """The properties of one phase, molar and SI. `ln_phi` has the component axis last.
+    """The properties of one phase.
 
-    Residuals are relative to the ideal gas at the same P and T. Enthalpy is zero for the elements
-    at 298.15 K, and entropy is absolute, so both count from the ideal gas at 298.15 K and 1 bar.
-    `P`, `T` and `viscosity` are computed when read, and are not in `as_dict`.
+    Enthalpy is zero for the elements at 298.15 K, and entropy is absolute, so both count from the
+    ideal gas at 298.15 K and 1 bar. `P`, `T` and `viscosity` are computed when read, and are not
+    in `as_dict`.
+
+    Attributes:
+        P, T: Pa and K.
+        z: The compressibility factor, P·v/(R·T).
+        molar_volume, density: m³/mol and kg/m³.
+        ln_phi: The natural logarithm of each fugacity coefficient, component axis last.
+        h_residual, u_residual: Enthalpy and internal energy less the ideal gas's at the same P and
+            T, J/mol.
+        s_residual: Entropy less the ideal gas's at the same P and T, J/(mol K).
+        enthalpy, internal_energy: J/mol.
+        entropy: J/(mol K).
+        helmholtz, gibbs: The free energies U − T·S and H − T·S, J/mol.
+        cp, cv: Heat capacities at constant pressure and at constant volume, J/(mol K).
+        speed_of_sound: m/s.
+        joule_thomson: ∂T/∂P at constant enthalpy, K/Pa; positive where throttling cools.
+        isothermal_compressibility: −(∂v/∂P)/v at constant T, 1/Pa.
+        viscosity: Dynamic, Pa s.
     """
 
     _WHEN_READ: ClassVar[tuple[str, ...]] = ("P", "T", "viscosity")
@@ -105,9 +127,11 @@ def state_fields(
 
 
 class Phase(State):
-    """One phase of a flash: its molar `fraction`, its composition `x` and every field of `State`.
+    """One phase of a flash, with every field of `State` as well. Each is computed when read.
 
-    Each is computed when read. Where the phase is absent, `fraction` is 0 and the rest are NaN.
+    Attributes:
+        fraction: Its moles per mole of feed. Where it is absent, this is 0 and the rest are NaN.
+        x: Its mole fractions, component axis last.
     """
 
     _WHEN_READ = ("fraction", "x", *STATE_QUANTITIES, *State._WHEN_READ)
@@ -131,14 +155,27 @@ TOTALS = ("enthalpy", "entropy", "internal_energy", "molar_volume", "density")
 
 
 class Flash(_ModelRecord):
-    """The phases at equilibrium. `y` is the vapour and `x` all the liquids, component axis last.
+    """The phases at equilibrium.
 
     Without a vapour or without a liquid, `vapor_fraction` is 0 or 1, `x` and `y` both equal the
-    feed, `k` is 1 and both Z are the whole's. `stable` is False where `max_phases` left a phase
-    out. Where the input was NaN or the flash failed, `phases` is 0.
+    feed, `k` is 1 and both Z are the whole's. The fields from `vapor` on are computed when read,
+    and are not in `as_dict`.
 
-    The four phases, the totals and `interfacial_tension` (between `vapor` and `liquid`) are
-    computed when read, and are not in `as_dict`.
+    Attributes:
+        P, T: Pa and K.
+        phases: How many there are; 0 where not `converged`.
+        vapor_fraction: Moles of vapour per mole of feed.
+        x, y: Mole fractions of all the liquids together and of the vapour, component axis last.
+        k: The K-values, y/x.
+        z_liquid, z_vapor: Compressibility factors of all the liquids together and of the vapour.
+        converged: False where the input was NaN or the flash failed.
+        stable: False where `max_phases` left a phase out.
+        vapor, liquid, second_liquid, aqueous: Each a `Phase`. Of two liquids besides water,
+            `liquid` has the higher mean critical temperature.
+        enthalpy, internal_energy: Of the whole, J/mol, from the zero of `State`.
+        entropy: Of the whole, J/(mol K).
+        molar_volume, density: Of the whole, m³/mol and kg/m³.
+        interfacial_tension: Between `vapor` and `liquid`, N/m; NaN without both.
     """
 
     _WHEN_READ = (*LABELS, *TOTALS, "interfacial_tension")
@@ -206,7 +243,14 @@ class Flash(_ModelRecord):
 
 
 class SaturationPoint(_ModelRecord):
-    """A point on the phase boundary. At a bubble point `x` is the feed; at a dew point, `y` is."""
+    """A point on the phase boundary.
+
+    Attributes:
+        P, T: Pa and K.
+        is_bubble: True at a bubble point, where `x` is the feed; False at a dew point, where `y`
+            is.
+        x, y: Mole fractions of the liquid and of the vapour, component axis last.
+    """
 
     P: Values
     T: Values

@@ -79,18 +79,28 @@ def _numbers(label: str, values: Values, quantity: str) -> tuple[float, ...]:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Component(Result):
-    """A component's constants, held in SI units. Only `tc`, `pc` and `omega` are required.
-
-    `sg` is the liquid's specific gravity at 60 °F and `volume_shift` is Péneloux's c/b.
-    `ideal_cp` holds the coefficients of Cp/R = a0 + a1·T + a2·T² + …, valid over `ideal_cp_range`.
-    `formation_enthalpy` and `absolute_entropy` are the ideal gas's at 298.15 K and 1 bar.
-    `family` is "paraffin", "olefin", "naphthene", "aromatic", "inorganic", "fraction" or "other".
-    `omega_a` and `omega_b` replace a cubic's Ωa and Ωb for this component. `viscosity_vc` is the
-    critical volume that viscosity uses, and nothing else does. `parachor` is in its usual
-    (dyn/cm)^¼·cm³/mol. The last two are estimated where they are not given.
+    """A component's constants, held in SI. Only `tc`, `pc` and `omega` are required.
 
     >>> Component("X", tc=190.6, pc="46 bar", omega=0.011).pc
     4600000.0
+
+    Attributes:
+        name, aliases: Its name in results, and the others that it is found by.
+        tc, pc: The critical temperature and pressure, K and Pa.
+        omega: The acentric factor.
+        molar_mass: kg/mol.
+        zc: The critical compressibility factor.
+        tb: The normal boiling point, K.
+        sg: The liquid's specific gravity at 60 °F.
+        volume_shift: Péneloux's c/b.
+        ideal_cp: The coefficients of the ideal gas's Cp/R = a0 + a1·T + a2·T² + …, with T in K.
+        ideal_cp_range: The lowest and highest T for those, K.
+        formation_enthalpy, absolute_entropy: The ideal gas's at 298.15 K and 1 bar, J/mol and
+            J/(mol K).
+        family: "paraffin", "olefin", "naphthene", "aromatic", "inorganic", "fraction" or "other".
+        omega_a, omega_b: Replace a cubic's Ωa and Ωb for this component.
+        viscosity_vc: The critical volume for viscosity alone, m³/mol; estimated if not given.
+        parachor: In its usual (dyn/cm)^¼·cm³/mol, not SI; estimated if not given.
     """
 
     name: str

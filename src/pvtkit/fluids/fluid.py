@@ -28,18 +28,22 @@ class Fluid(Result):
 
     `composition` maps each name or `Component` to a mole fraction or percentage; a lone name is a
     pure fluid. `kij` is a symmetric matrix, a dict of pairs (the other pairs keep the model's
-    defaults), 0 for none, or omitted for the model's defaults. `normalize=False` leaves a sum
-    such as 1.0002 as it is in `z`, to reproduce programs that did.
+    defaults), 0 for none, or omitted for the model's defaults.
 
     >>> Fluid({"methane": 90, "C2H6": 7, "N2": 3}).names
     ('C1', 'C2', 'N2')
+
+    Attributes:
+        components, x: Each `Component`, and its mole fraction.
+        normalize: False leaves a sum such as 1.0002 as it is for Z, to reproduce programs that did.
+        is_from_gravity: Whether `from_gravity` made up the composition.
+        reservoir_temperature: In K, if the file that the fluid came from gives one; else None.
     """
 
     components: tuple[Component, ...]
     x: FloatArray
     normalize: bool
     is_from_gravity: bool = False
-    # In K, if the file that the fluid came from gives one.
     reservoir_temperature: float | None = None
 
     def __init__(

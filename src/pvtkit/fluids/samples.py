@@ -33,16 +33,20 @@ MEASURED_QUANTITIES = {
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Samples(Result):
-    """Rows of composition `x`, pressure `P`, temperature `T` and `measured` values, in SI.
-
-    `fluid` gives the components, their constants and kij; `x` defaults to its composition.
-    `measured` maps "z", "density", "molar_volume", "viscosity", "speed_of_sound", "cp" or
-    "joule_thomson" to values, NaN where there is none. `other` holds the remaining columns, such
-    as dates, and `problems` describes the bad rows of a file, which are NaN in `x`.
+    """Rows of composition, pressure, temperature and measured values.
 
     >>> data = Samples({"C1": 95, "N2": 5}, P=[2e6, 4e6], T="20 degC", measured={"z": [0.97, 0.93]})
     >>> data.x.shape
     (2, 2)
+
+    Attributes:
+        fluid: The `Fluid` that gives the components, their constants and kij.
+        x: Each row's mole fractions; by default the fluid's.
+        P, T: Pa and K.
+        measured: Maps "z", "density", "molar_volume", "viscosity", "speed_of_sound", "cp" or
+            "joule_thomson" to values in the units of `State`, NaN where there is none.
+        other: A DataFrame of the remaining columns, such as dates.
+        problems: Describes the bad rows of a file, which are NaN in `x`.
     """
 
     fluid: Fluid

@@ -61,10 +61,20 @@ def heading(name: str, quantity: str, units: UnitSystem, metering: Values) -> st
 
 
 class GasQuality(Record):
-    """The result of `gas_quality`, in SI, with the reference conditions that it holds for.
+    """The result of `gas_quality`. Volumes are of the real gas at `metering` and `P`.
 
-    Calorific values and Wobbe indices are J/m³ of the real gas at `metering` and `P`, unless
-    their names say molar (J/mol) or mass (J/kg). `density` and `z` are at those conditions too.
+    Attributes:
+        combustion, metering: The reference temperatures of the burning and of the volume, K.
+        P: The reference pressure of the volume, Pa.
+        gross_calorific_value, net_calorific_value: The heat of combustion, with the water formed as
+            liquid (gross) or as vapour (net), J/m³.
+        wobbe_index, net_wobbe_index: The gross and the net value over √(relative density), J/m³.
+        relative_density: The density over that of dry air at the same conditions.
+        density: kg/m³.
+        z: The compression factor, by the standard's summation factors.
+        molar_mass: kg/mol.
+        gross_molar_calorific_value, net_molar_calorific_value: J/mol.
+        gross_mass_calorific_value, net_mass_calorific_value: J/kg.
     """
 
     combustion: Values

@@ -12,11 +12,12 @@ from pvtkit.host.helmholtz_spec import HelmholtzSpec
 class AqueousSpec(HelmholtzSpec):
     """A `HelmholtzSpec` whose water may hold salt, which `water_content` and its like can vary.
 
-    `salt_effect(T, molalities, fluid)` returns what salt adds to each ln φ in the aqueous phase,
-    shaped (points, components). `molalities` maps "NaCl", "KCl" or "CaCl2" to mol/kg, shaped
-    (points,). If the spec has a parameter `salinity`, NaCl's mass fraction, `residual` must agree.
-
-    `dry_model` names a quicker equation that is the same as this one where there is no water.
+    Attributes:
+        salt_effect: `salt_effect(T, molalities, fluid)` returns what salt adds to each ln φ in the
+            aqueous phase, shaped (points, components). `molalities` maps "NaCl", "KCl" or "CaCl2"
+            to mol/kg, shaped (points,). If the spec has a parameter `salinity`, NaCl's mass
+            fraction, `residual` must agree.
+        dry_model: Names a quicker equation that is the same as this one where there is no water.
     """
 
     salt_effect: Callable[..., Any]

@@ -14,12 +14,18 @@ _RESERVED_NAMES = frozenset({"units", "errors"})
 
 @dataclass(frozen=True)
 class Variable:
-    """An input or output of a correlation, in the unit that its formula was published in.
+    """An input or output of a correlation.
 
-    `range` and `default` are in that unit. `sign` is "positive", "non-negative" or "any": an input
-    that breaks it is an error. It defaults to what the quantity demands. `quantity` is needed only
-    where the unit does not settle it, as with m3/m3. A `per_component` input has one more axis,
-    the last, which the formula sums over. An `optional` input that the caller omits is not passed.
+    Attributes:
+        unit: The unit that the formula was published in, such as "psia"; empty for none.
+        range: The (low, high) that the formula holds for, in that unit.
+        default: The value of an omitted input, in that unit.
+        optional: If True, an input that the caller omits is not passed.
+        sign: "positive", "non-negative" or "any": an input that breaks it is an error. It defaults
+            to what the quantity demands.
+        quantity: Such as "gas_oil_ratio"; needed only where the unit, as m3/m3, does not settle it.
+        per_component: If True, the input has one more axis, the last, which the formula sums over.
+        description: What it is, in a few words.
     """
 
     unit: str = ""
@@ -56,16 +62,21 @@ class Variable:
 
 @dataclass(frozen=True, kw_only=True)
 class CorrelationSpec(ModelSpec):
-    """A formula for the property `kind`.
+    """A formula for one property, with the fields of `ModelSpec` as well.
 
-    `function` takes the `inputs` by name as arrays that broadcast, in their declared units, and
-    treats each point on its own. It also receives the `choices`, and those `parameters` that its
-    signature names. It returns `output`; if `output` is a mapping, a tuple in that order.
-    `choices` maps each text argument to its allowed values, the default first.
-    `cautions` states limits that ranges cannot: given the inputs and choices, it maps each reason
-    to a mask of the points that it applies to.
-    The first correlation of a kind that is marked `default` serves when none is named.
-    For a Z correlation, `options` are defaults for the keyword arguments of `pvt.eos`.
+    Attributes:
+        kind: The property, such as "bubble_point".
+        function: Takes the `inputs` by name as arrays that broadcast, in their declared units, and
+            treats each point on its own. It also receives the `choices`, and those `parameters`
+            that its signature names.
+        inputs: A `Variable` for each numeric argument, by name.
+        output: The `Variable` that `function` returns; if a mapping, it returns a tuple in that
+            order.
+        choices: Maps each text argument to its allowed values, the default first.
+        cautions: States limits that ranges cannot: given the inputs and choices, it maps each
+            reason to a mask of the points that it applies to.
+        default: The first correlation of a kind that is so marked serves when none is named.
+        options: For a Z correlation, defaults for the keyword arguments of `pvt.eos`.
     """
 
     kind: str

@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Denominator:
-    """The attraction term's v² + U·v + W: U = u_b·b + u_c·c, W = w_bb·b² + w_bc·b·c + w_cc·c²."""
+    """The attraction term's v² + U·v + W, from a cubic's b and c.
+
+    Attributes:
+        u_b, u_c: The pure numbers in U = u_b·b + u_c·c.
+        w_bb, w_bc, w_cc: Those in W = w_bb·b² + w_bc·b·c + w_cc·c².
+    """
 
     u_b: float = 0.0
     u_c: float = 0.0
@@ -28,9 +33,11 @@ class Denominator:
 
 @dataclass(frozen=True, init=False)
 class SoaveAlpha:
-    """α = (1 + m·(1 − √Tr))², with m = m0 + m1·ω + m2·ω² + … or a function of the component.
+    """α = (1 + m·(1 − √Tr))².
 
-    The coefficients become the model's parameters `m0`, `m1` and so on.
+    Attributes:
+        coefficients: Of m = m0 + m1·ω + m2·ω² + …; they become the parameters `m0`, `m1` and so on.
+        function: The argument `m`, a function of the component that replaces them; or None.
     """
 
     coefficients: tuple[float, ...]
@@ -57,11 +64,17 @@ class SoaveAlpha:
 class CubicSpec(EosSpec):
     """P = RT/(v − b) − a·α(T)/(v² + U·v + W), with van der Waals mixing.
 
-    a = Ωa·(R·Tc)²/Pc, b = Ωb·R·Tc/Pc and c = Ωc·R·Tc/Pc. Each Ω is a number or a function of the
-    component. `alpha` is a `SoaveAlpha` or any function `alpha(tr, component)` on arrays.
-    `kij` gives the default interaction coefficients: a function of two components, the name of a
-    cubic to borrow them from, or None for zeros. Each function also receives, as keyword
-    arguments, those `parameters` that its signature names.
+    Each function also receives, as keyword arguments, those `parameters` that its signature names.
+    It has the fields of `pvtkit.host.specs.EosSpec` and `ModelSpec` as well.
+
+    Attributes:
+        omega_a, omega_b: Ωa in a = Ωa·(R·Tc)²/Pc and Ωb in b = Ωb·R·Tc/Pc. Each is a pure number or
+            a function of the component.
+        omega_c: Likewise Ωc in c = Ωc·R·Tc/Pc, the third parameter, which only U and W use.
+        denominator: The `Denominator` that gives U and W.
+        alpha: A `SoaveAlpha`, or any function `alpha(tr, component)` on arrays.
+        kij: The default interaction coefficients: a function of two components, the name of a cubic
+            to borrow them from, or None for zeros.
     """
 
     omega_a: float | Callable[..., float]

@@ -17,8 +17,10 @@ class DensityEquation:
     "hall-yarborough": Z = (1 + ρ + ρ² − ρ³)/(1 − ρ)³ − c1·ρ + c2·ρ^(c3 − 1),
     target = scale·Ppr·t·exp(−k·(1 − t)²).
 
-    `coefficients` takes the spec's parameters and returns "scale", "k", and "c1" to "c4" as
-    polynomials in t of up to six terms, the constant first.
+    Attributes:
+        form: "dranchuk" or "hall-yarborough".
+        coefficients: Takes the spec's parameters and returns "scale", "k", and "c1" to "c4" as
+            polynomials in t of up to six terms, the constant first.
     """
 
     form: str

@@ -29,17 +29,20 @@ ENGINE_PROPERTIES = (
 class EngineSpec(EosSpec):
     """A foreign engine, with its own Z and properties. It cannot do phase equilibrium.
 
-    `z(P, T, x, fluid, root)` returns Z. `P` (Pa) and `T` (K) have shape (points,) and `x` has
-    (points, components), each row summing to 1; `root` is "stable", "vapor" or "liquid". The
-    inputs are valid and free of NaN. Return NaN for a point that has no solution.
+    Both functions also receive those `parameters` that their signatures name. It has the fields of
+    `pvtkit.host.specs.EosSpec` and `ModelSpec` as well.
 
-    `state`, with the same arguments, returns a dict of Z and of the `properties` that it declares:
-    fields of `State`, in SI. Its "enthalpy" and "entropy" are zero for each pure ideal gas at
-    298.15 K and 1 bar; pvtkit moves them to its own reference state.
-
-    An engine with constants of its own names the `components` that it knows. Then `fluid` holds
-    just those, in that order, and pvtkit refuses any other. Both functions also receive those
-    `parameters` that their signatures name.
+    Attributes:
+        z: `z(P, T, x, fluid, root)` returns Z. `P` (Pa) and `T` (K) have shape (points,) and `x`
+            has (points, components), each row summing to 1; `root` is "stable", "vapor" or
+            "liquid". The inputs are valid and free of NaN. Return NaN for a point that has no
+            solution.
+        state: With the same arguments, returns a dict of Z and of the `properties`, in SI. Its
+            "enthalpy" and "entropy" are zero for each pure ideal gas at 298.15 K and 1 bar; pvtkit
+            moves them to its own reference state.
+        properties: The fields of `State` that `state` returns.
+        components: Those that an engine with constants of its own knows. Then `fluid` holds just
+            those, in that order, and pvtkit refuses any other.
     """
 
     z: Callable[..., Any]

@@ -24,9 +24,13 @@ _STATE_LIMITS = {"P": " Pa", "T": " K", "ppr": "", "tpr": ""}
 class ReferenceValue:
     """A result that a model must reproduce; `pvtkit plugin check` tests it.
 
-    For a correlation, `inputs` and `expected` are in the units that its spec declares.
-    For an equation of state, `inputs` holds `fluid` (a composition), `P`, `T` and optionally `kij`
-    and `root`, and `expected` is Z. `output` picks another output or state property by name.
+    Attributes:
+        inputs: A correlation's, in the units that its spec declares. For an equation of state,
+            `fluid` (a composition), `P`, `T` and optionally `kij` and `root`.
+        expected: A correlation's output in its declared unit, or an equation of state's Z.
+        source: Where the value comes from.
+        rel_tolerance: The largest relative difference that passes.
+        output: Picks another output or state property by name.
     """
 
     inputs: Mapping[str, Any]
@@ -40,8 +44,14 @@ class ReferenceValue:
 class ModelSpec:
     """The metadata of any model.
 
-    `parameters` are the named numbers that `fit` can tune. A model is listed as checked only if it
-    has `reference_values` and reproduces them. `validation` is a note on any other comparison.
+    Attributes:
+        name: What the model is asked for by, such as "pr".
+        reference: The publication that it comes from.
+        description: What it is, in a line.
+        parameters: The named numbers that `fit` can tune.
+        reference_values: Each a `ReferenceValue`. A model is listed as checked only if it has some
+            and reproduces them.
+        validation: A note on any other comparison.
     """
 
     name: str
@@ -69,10 +79,13 @@ class ModelSpec:
 class EosSpec(ModelSpec):
     """The metadata of an equation of state.
 
-    `range` maps "P" (Pa), "T" (K), "ppr" and "tpr" (reduced by Kay's rule) or "x:C1" (a mole
-    fraction) to (low, high). `options` are defaults for the keyword arguments of `pvt.eos`.
-    A `gas_only` model refuses phase equilibrium. `supersedes` names a package that used to provide
-    the same model under this name; if that is still installed, its copy is passed over in silence.
+    Attributes:
+        range: Maps "P" (Pa), "T" (K), "ppr" and "tpr" (reduced by Kay's rule) or "x:C1" (a mole
+            fraction) to (low, high).
+        options: Defaults for the keyword arguments of `pvt.eos`.
+        gas_only: If True, the model refuses phase equilibrium.
+        supersedes: A package that used to provide the same model under this name; if that is still
+            installed, its copy is passed over in silence.
     """
 
     range: Mapping[str, tuple[float, float]] = field(default_factory=dict)

@@ -13,10 +13,13 @@ from pvtkit.units import AIR_MOLAR_MASS
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Depletion(Experiment):
-    """See `Experiment`. `liquid_volume` is relative to the cell's at the saturation pressure.
+    """A constant-volume depletion, with the fields of `pvtkit.lab.experiment.Experiment` too.
 
-    `produced` is the moles let out so far per mole of feed, and `two_phase_z` is that of all that
-    stays in the cell, as a gas material balance needs it.
+    Attributes:
+        liquid_volume: The liquid's volume over the cell's at the saturation pressure.
+        produced: The moles let out so far per mole of feed.
+        two_phase_z: Z of all that stays in the cell, as a gas material balance needs it.
+        gas_gravity: Of the gas at each step; air is 1.
     """
 
     liquid_volume: FloatArray

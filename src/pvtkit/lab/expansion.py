@@ -13,9 +13,14 @@ from pvtkit.models.correlation_set import CorrelationSource
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Expansion(Experiment):
-    """See `Experiment`. Both volumes are relative to the cell's at the saturation pressure.
+    """A constant-composition expansion, with the fields of `pvtkit.lab.experiment.Experiment` too.
 
-    `compressibility` is given from the saturation pressure up, and `y_function` below it.
+    Attributes:
+        relative_volume, liquid_volume: The whole volume and the liquid's, each over the cell's at
+            the saturation pressure.
+        vapor_fraction: Moles of gas per mole of feed.
+        y_function: (Psat/P − 1)/(`relative_volume` − 1) below the saturation pressure; else NaN.
+        compressibility: Isothermal, 1/Pa, from the saturation pressure up; else NaN.
     """
 
     relative_volume: FloatArray

@@ -23,14 +23,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Experiment(ModelResult, Plotted):
-    """Arrays in SI, a row for each falling pressure `P`; one row is at `saturation_pressure`.
+    """What every experiment in a cell gives. Arrays have a row for each step.
 
-    `x` and `y` are the liquid's and the gas's mole fractions, and `z` is the gas's. What belongs
-    to an absent phase is NaN. `mass_balance_error` is the most by which the moles of any component
-    fail to add up at any step, per mole of feed.
-
-    Of a wet fluid, the mole fraction `free_water` is drained at the saturation pressure, and the
-    rest is the feed. Water that condenses later counts in no volume.
+    Attributes:
+        P: The steps' pressures, falling, Pa. What belongs to a phase absent at a step is NaN.
+        T: The cell's temperature, K.
+        saturation_pressure: Pa; one step is at it.
+        is_bubble: Whether that is a bubble point, or else a dew point.
+        components: The names of the columns of `x` and `y`.
+        x, y: Mole fractions of the liquid and of the gas.
+        z: The gas's compressibility factor.
+        oil_density, gas_density: In the cell, kg/m³.
+        oil_viscosity, gas_viscosity: Pa s.
+        mass_balance_error: The most by which the moles of any component fail to add up at any step,
+            per mole of feed.
+        free_water: The mole fraction of a wet fluid that is drained at the saturation pressure; the
+            rest is the feed. Water that condenses later counts in no volume.
     """
 
     T: float

@@ -18,7 +18,14 @@ if TYPE_CHECKING:
 
 
 class Finding(NamedTuple):
-    """A disagreement, where it is worst: in `experiment` at the pressure `P`, by `size` percent."""
+    """A disagreement within a report, where it is worst.
+
+    Attributes:
+        check, experiment: The names of the check and of the experiment that fails it.
+        P: The row's pressure, Pa; NaN if it has none.
+        size: The disagreement, in percent.
+        message: What disagrees, in words.
+    """
 
     check: str
     experiment: str
@@ -35,7 +42,12 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Findings(Result):
-    """A sequence of `Finding`, empty for a sound report. `checks` names those that could be run."""
+    """A sequence of `Finding`, empty for a sound report.
+
+    Attributes:
+        found: The findings, as a tuple.
+        checks: The names of the checks that could be run.
+    """
 
     found: tuple[Finding, ...]
     checks: tuple[str, ...]

@@ -46,11 +46,20 @@ class _Rows(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Gradient(ModelResult, Plotted):
-    """A column at rest: arrays in SI, with a row for each of `depths`.
+    """A column at rest. Arrays have a row for each depth.
 
-    `contact` is the depth of the gas-oil contact, or None if the column has none. If it is not
-    `contact_is_saturated`, gas turns into oil there through a critical fluid, with no interface.
-    `saturation_pressure` is NaN for a gas that has none, and `gor` is infinite for a dry gas.
+    Attributes:
+        contact, contact_pressure: The gas-oil contact's depth, m, and pressure, Pa; None if the
+            column has none.
+        contact_is_saturated: If not, gas turns into oil there through a critical fluid, with no
+            interface.
+        depths: Measured downwards, m.
+        P, T: Pa and K.
+        x, components: The mole fractions, and the names of their columns.
+        density: At P and T, kg/m³.
+        saturation_pressure: Pa; NaN for a gas that has none.
+        is_oil: True in the oil, False in the gas.
+        gor: Standard volume of gas per stock-tank oil, m³/m³; infinite for a dry gas.
     """
 
     contact: float | None

@@ -24,10 +24,19 @@ _BLEED_STEPS = 20
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Liberation(Experiment):
-    """See `Experiment`. `rs`, `bo` and `bt` are per volume of residual oil at standard conditions.
+    """A differential liberation, with the fields of `pvtkit.lab.experiment.Experiment` too.
 
-    `bg` and `gas_gravity` are of the gas let out at each step, and `produced` is the moles let out
-    so far per mole of feed. Until a condensate splits, all of it counts as the oil.
+    The residual oil is what the last step leaves, at standard conditions. Until a condensate
+    splits, all of it counts as the oil.
+
+    Attributes:
+        rs: The standard volume of gas still dissolved per volume of residual oil, m³/m³.
+        bo: The oil's volume per volume of residual oil, m³/m³.
+        bt: As `bo`, with all the gas let out so far, at the step's `bg`.
+        bg: Cell volume per standard volume of the gas let out at each step, m³/m³.
+        gas_gravity: Of that gas; air is 1.
+        produced: The moles let out so far per mole of feed.
+        residual_density, residual_api: The residual oil's density, kg/m³, and its gravity, °API.
     """
 
     rs: FloatArray

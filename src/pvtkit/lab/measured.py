@@ -45,11 +45,16 @@ def heading(name: str, units: UnitSystem) -> str:
 class Measured(Result):
     """The rows of one experiment, in SI, with NaN for what was not measured.
 
-    `kind` is "saturation", "cce", "dl", "cvd", "separator", "viscosity" or "swelling", and `name`
-    is that with a number if a report has several. `values` holds the columns by property, and `y`
-    the gas's mole fractions by component. `is_bubble` is 1, 0 or NaN for each saturation pressure.
-    A separator test is one row: `P` and `T` are the reservoir's, with NaN for the saturation
-    pressure, and `stages` has its pressures and temperatures down to the stock tank.
+    Attributes:
+        kind: "saturation", "cce", "dl", "cvd", "separator", "viscosity" or "swelling".
+        name: The kind, with a number if a report has several.
+        source: The table that it was read from.
+        P, T: Pa and K. A separator test is one row, and these are the reservoir's, with NaN for the
+            saturation pressure.
+        values: The columns by property, such as "bo".
+        y: The gas's mole fractions by component.
+        is_bubble: 1, 0 or NaN for each saturation pressure.
+        stages: For each separator test, a row of P (Pa) and one of T (K), down to the stock tank.
     """
 
     kind: str

@@ -30,9 +30,12 @@ _CELLS_TESTED = 30
 
 
 class TieLineLengths(Record):
-    """On the way to miscibility: the tie lines through the oil and the gas, and the shortest.
+    """Tie lines on the way to miscibility. Lengths are distances in mole fractions.
 
-    `at` is the pressure, or the enrichment. Lengths are distances in mole fractions.
+    Attributes:
+        at: The pressure, Pa, or the enrichment, a mole fraction.
+        oil, gas: The lengths of the tie lines through the oil and through the gas.
+        shortest: The length of the displacement's shortest.
     """
 
     at: FloatArray
@@ -43,11 +46,17 @@ class TieLineLengths(Record):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Miscibility(ModelResult, Plotted):
-    """A displacement at its minimum miscibility pressure `P`, in SI.
+    """A displacement at its minimum miscibility pressure.
 
-    `uncertainty` is that of the calculation, not of the model. `mechanism` is "vaporizing",
-    "condensing" or "combined". `first_contact_pressure` is infinite if some mixture never becomes
-    one phase. `saturation_pressure` is the oil's. `doubts` are the reasons to distrust `P`.
+    Attributes:
+        P, T: That pressure, Pa, and the temperature, K.
+        uncertainty: That of the calculation, not of the model, Pa.
+        mechanism: "vaporizing", "condensing" or "combined".
+        first_contact_pressure: Above it every mixture of the oil and the gas is one phase, Pa;
+            infinite if some mixture never is.
+        saturation_pressure: The oil's, Pa.
+        doubts: The reasons to distrust the result.
+        tie_lines: The `TieLineLengths` on the way to miscibility.
     """
 
     P: float
@@ -82,9 +91,14 @@ class Miscibility(ModelResult, Plotted):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Enrichment(ModelResult, Plotted):
-    """The least mole fraction of solvent, `enrichment`, that makes a gas miscible at `P`.
+    """The least enrichment that makes a gas miscible with an oil.
 
-    `gas` is that blend, by component. The other fields are as in `Miscibility`.
+    Attributes:
+        enrichment: The mole fraction of solvent in the blend.
+        uncertainty: That of the calculation, not of the model, as a mole fraction.
+        P, T: Of the displacement, Pa and K.
+        gas: The blend's mole fractions by component.
+        mechanism, doubts, tie_lines: As in `Miscibility`.
     """
 
     enrichment: float

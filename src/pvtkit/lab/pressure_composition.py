@@ -30,18 +30,28 @@ class _MixturePoint(NamedTuple):
 
 
 class MixturePoint(TupleResult, _MixturePoint):
-    """A named tuple of the mole fraction of injected gas, `gas_fraction`, and `P` in Pa."""
+    """A named tuple: one point of a `PressureComposition` diagram.
+
+    Attributes:
+        gas_fraction, P: The mole fraction of injected gas, and the pressure in Pa.
+    """
 
     _QUANTITIES: ClassVar = {"P": "pressure"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class PressureComposition(ModelResult, Plotted):
-    """The two-phase region of every mixture at `T`, against the mole fraction of injected gas.
+    """The two-phase region of every mixture of an oil and an injected gas.
 
-    It lies between `lower_dew_pressure` and `saturation_pressure`, which is NaN for a mixture that
-    stays one phase and infinite for one that stays two. `cricondenbar` is the highest point, above
-    which oil and gas mix in any proportion; like `critical_point`, it is None if there is none.
+    Attributes:
+        T: The temperature, K.
+        gas_fraction: Each mixture's mole fraction of injected gas.
+        saturation_pressure: The region's top, Pa; NaN for a mixture that stays one phase, and
+            infinite for one that stays two.
+        is_bubble: Whether that is a bubble point.
+        lower_dew_pressure: The region's bottom, Pa.
+        critical_point: A `MixturePoint`, or None if there is none.
+        cricondenbar: Likewise the highest point, above which oil and gas mix in any proportion.
     """
 
     T: float

@@ -22,8 +22,12 @@ if TYPE_CHECKING:
 class Report(Plotted):
     """A sample's composition and the experiments on it. `read_report` makes one.
 
-    `report["dl"]` is an experiment by name. `standard` holds the pressure and temperature of the
-    surface volumes, and `injection_gas` is the gas of the swelling test.
+    Attributes:
+        name: That of its folder or workbook.
+        fluid: The sample, a `Fluid`.
+        experiments: Each a `Measured`; `report["dl"]` is one by name.
+        standard: The pressure (Pa) and temperature (K) of the surface volumes.
+        injection_gas: The gas of the swelling test, or None.
     """
 
     name: str

@@ -33,11 +33,16 @@ _WATER_VOLUME = WATER_MOLAR_MASS / WATER_DENSITY
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Stage(ModelResult):
-    """One vessel. `x` is its liquid and `y` its gas, component axis last.
+    """One vessel of a `Separation`.
 
-    `vapor_fraction` is of the vessel's own feed, `gas_moles` is per mole of reservoir fluid, and
-    `gor` is per volume of stock-tank oil. Where no gas comes off, `gas_gravity` is NaN.
-    `water_moles` is the liquid water drained here, per mole of reservoir fluid.
+    Attributes:
+        P, T: Pa and K.
+        vapor_fraction: Moles of gas per mole of the vessel's own feed.
+        gas_moles, water_moles: The gas and the liquid water let out here, per mole of reservoir
+            fluid.
+        gor: That gas's standard volume per volume of stock-tank oil, m³/m³.
+        gas_gravity: Air is 1; NaN where no gas comes off.
+        x, y, k: Mole fractions of its oil and of its gas, and the K-values; component axis last.
     """
 
     P: Values
@@ -73,11 +78,19 @@ class Stage(ModelResult):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Separation(ModelResult):
-    """What a separator train yields, in SI. The last of the `stages` is the stock tank.
+    """What a separator train yields. Surface volumes are at standard conditions.
 
-    `gor` and `gas_gravity` are of all the gas together. `oil_density` is at standard conditions,
-    and `oil_moles` and `water_moles` are per mole of reservoir fluid. `bo` and
-    `reservoir_density` leave out the reservoir's free water, and `water_oil_ratio` is by volume.
+    Attributes:
+        gor: The volume of all the gas per volume of stock-tank oil, m³/m³.
+        bo: Reservoir volume, without free water, per volume of stock-tank oil, m³/m³.
+        api, oil_density: The stock-tank oil's gravity, °API, and its density, kg/m³.
+        gas_gravity: Of all the gas together; air is 1.
+        oil_moles, water_moles: Stock-tank oil and drained water per mole of reservoir fluid.
+        water_oil_ratio: The volume of that water per volume of stock-tank oil, m³/m³.
+        reservoir: The pressure (Pa) and temperature (K) that `bo` is at.
+        reservoir_density: The fluid's there, without free water, kg/m³.
+        stages: Each `Stage`; the last is the stock tank.
+        components: The names along the last axis of a stage's `x`, `y` and `k`.
     """
 
     gor: Values

@@ -27,9 +27,12 @@ _TOLERANCE = 1e-4
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SeparatorOptimum(ModelResult, Plotted):
-    """The `best` train, and how it worsens as each free pressure moves alone.
+    """The best separator train, and how it worsens as each free pressure moves alone.
 
-    `sweeps` maps the number of each free stage, from 1, to a separation of arrays.
+    Attributes:
+        best: The `Separation` at the best pressures.
+        objective: "bo" or "gor", made least, or "api", made greatest.
+        sweeps: Maps the number of each free stage, from 1, to a separation of arrays.
     """
 
     best: Separation

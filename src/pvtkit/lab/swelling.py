@@ -25,10 +25,17 @@ _USUAL_STEPS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0)
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Swelling(ModelResult, Plotted):
-    """Arrays in SI, a row for each of `added`, the moles of gas per mole of oil.
+    """A swelling test. Arrays have a row for each mixture, at its own saturation pressure.
 
-    All are at the mixture's `saturation_pressure`. `swelling_factor` is its volume there over that
-    of the oil in it at the oil's own saturation pressure. `gas_fraction` is molar.
+    Attributes:
+        T: The temperature, K.
+        added: Moles of gas per mole of oil.
+        gas_fraction: Moles of added gas per mole of mixture.
+        saturation_pressure, is_bubble: In Pa, and whether it is a bubble point.
+        swelling_factor: The mixture's volume over that of the oil in it at the oil's own saturation
+            pressure.
+        density, viscosity: kg/m³ and Pa s.
+        x, components: The mole fractions, and the names of their columns.
     """
 
     T: float

@@ -72,6 +72,11 @@ class Model(FlashCalls, SaturationCalls, ModelResult):
 
     `P` and `T` broadcast against each other and against `x`, an optional composition for each point
     with the component axis last. Bare numbers are SI. Models pickle and are thread-safe.
+
+    Attributes:
+        spec, fluid: The `ModelSpec` and the `Fluid` that it binds.
+        backend: What does the arithmetic: "fortran" or "numpy".
+        parameters: The values in force of the model's named numbers.
     """
 
     spec: ModelSpec

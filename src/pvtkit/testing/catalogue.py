@@ -49,7 +49,15 @@ def _reproduces(spec: ModelSpec, patience: float | None) -> bool | None:
 
 @dataclass(frozen=True)
 class ModelInfo:
-    """One row of `list_models`."""
+    """One row of `list_models`.
+
+    Attributes:
+        name, kind: What the model is asked for by, and "eos" or a property such as "bubble_point".
+        range: Its stated range, as text.
+        reference: The publication that it comes from.
+        package: The distribution that provides it.
+        spec: Its `ModelSpec`.
+    """
 
     name: str
     kind: str

@@ -56,7 +56,14 @@ _COMPONENT_CHECKS: _Checks = {
 
 @dataclass(frozen=True)
 class CheckResult:
-    """One check of one model, component or plugin. `message` says why it failed or was skipped."""
+    """One check of one model, component or plugin.
+
+    Attributes:
+        kind, name: What was checked: a model's kind, "component" or "plugin", and its name.
+        check: The name of the check.
+        status: "passed", "failed" or "skipped".
+        message: Why it failed or was skipped.
+    """
 
     kind: str
     name: str

@@ -26,9 +26,14 @@ STAGES = ("untuned", "unlumped", "tuned", "left_out")
 
 
 class TunedParameter(NamedTuple):
-    """A fitted change to a group of constants: a factor if `is_factor`, or else an amount added.
+    """A fitted change to a group of constants. None has a unit.
 
-    `prior` is the standard deviation expected beforehand, and `shift` the change in those.
+    Attributes:
+        name: The constants that it changes.
+        is_factor: Whether `value` multiplies them, or else is added to them.
+        value, standard_error: The change, and its standard error.
+        prior: The standard deviation expected beforehand; for a factor, that of its logarithm.
+        shift: The change, counted in priors.
     """
 
     name: str
@@ -60,10 +65,16 @@ class TunedSeries(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Tuned(ModelResult, Plotted):
-    """An equation of state tuned to `reports`. It serves wherever a bound model does.
+    """An equation of state tuned to laboratory reports. It serves wherever a bound model does.
 
-    `models`, `untuned`, `unlumped` and `findings` have an entry for each report. `bleed` tells how
-    the last step of a liberation was simulated; pass it on to `differential_liberation`.
+    Attributes:
+        reports: Each `Report` that it was tuned to.
+        models: For each report, the tuned `Model` bound to its sample.
+        untuned, unlumped: Those models before tuning, and tuned but not yet lumped.
+        findings: The `Findings` of each report's checks.
+        scheme: The characterisation scheme's name; None if the tuning began from a given model.
+        bleed: How a liberation's last step was simulated; pass it on to `differential_liberation`.
+        parameters: A `TunedParameter` for each fitted change.
     """
 
     models: tuple[Model, ...]
