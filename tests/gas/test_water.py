@@ -126,11 +126,27 @@ def test_pure_steam_condenses_at_its_boiling_point():
 def test_units_of_water_content():
     y = pvt.water_content(GAS, **STATE)
     pounds = 1e6 / 379.48 * 18.015  # of water in a million standard cubic feet of its vapour
-    factors = {"ppm": 1e6, "lb/MMscf": pounds, "field": pounds, "mg/Sm³": 16.0185 * pounds}
+    factors = {"ppm": 1e6, "lb/MMscf": pounds, "mg/Sm³": 16.0185 * pounds}
     for units, factor in (factors | {"mg/Nm3": 18015.28 / 0.022414}).items():
         assert pvt.water_content(GAS, units=units, **STATE) == pytest.approx(y * factor, rel=1e-4)
     for water in (f"{y * pounds} lb/MMscf", f"{y * 1e6} ppm", pvt.Q([y * pounds], "lb/MMscf")):
         assert pvt.water_dew_temperature(GAS, P=7e6, water=water) == pytest.approx(310, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("call", "system", "bare", "written"),
+    [
+        (pvt.water_content, "field", (3000, 250), ("3000 psia", "250 degF", "lb/MMscf")),
+        (pvt.water_content, "metric", (70, 30), ("70 bar", "30 degC", "mg/Sm3")),
+        (pvt.gas_solubility, "field", (5000, 280), ("5000 psia", "280 degF", "scf/STB")),
+        (pvt.gas_solubility, "metric", (200, 60), ("200 bar", "60 degC", "mol/kg")),
+    ],
+)
+def test_a_unit_system_governs_bare_arguments_as_in_a_correlation(call, system, bare, written):
+    (P, T), (text_p, text_t, unit) = bare, written
+    expected = np.ravel(call(GAS, P=text_p, T=text_t, units=unit))
+    for given in (P, text_p, pd.Series([P])):
+        assert np.ravel(call(GAS, P=given, T=T, units=system)) == pytest.approx(expected)
 
 
 def test_units_of_solubility():
@@ -245,7 +261,7 @@ def test_brine_has_the_density_that_coolprop_gives(salinity):
 )
 def test_co2_changes_the_density_as_in_pyrestoolbox(bar, celsius, salinity, gain):
     state = {"P": bar * 1e5, "T": celsius + 273.15, "salinity": salinity}
-    saturated = pvt.brine_density(co2="saturated", **state)
+    saturated = pvt.brine_density(dissolved_co2="saturated", **state)
     assert saturated - pvt.brine_density(**state) == pytest.approx(gain, abs=1.2)
     co2 = pvt.gas_solubility("CO2", units="mol/kg", **state)[0]
-    assert pvt.brine_density(co2=co2, **state) == pytest.approx(saturated)
+    assert pvt.brine_density(dissolved_co2=co2, **state) == pytest.approx(saturated)

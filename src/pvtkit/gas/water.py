@@ -13,7 +13,13 @@ from pvtkit.gas.water_points import Calculation, WetPoints, evaluate
 from pvtkit.gas.water_saturation import saturate
 from pvtkit.gas.water_solution import WATER
 from pvtkit.gas.water_system import WATER_MODEL, WetGas
-from pvtkit.gas.water_units import STANDARD_VOLUME, content_scale, molalities, solubility_scale
+from pvtkit.gas.water_units import (
+    STANDARD_VOLUME,
+    content_scale,
+    molalities,
+    solubility_scale,
+    system_of,
+)
 from pvtkit.kernels.contact_data import Contact
 from pvtkit.models.arguments import FluidOrModel
 from pvtkit.models.lookup import ModelSource
@@ -111,7 +117,8 @@ def water_content(
     """Return the mole fraction of water in a gas, or a liquid, that is saturated with it.
 
     The fluid is taken dry. If it has two phases, this is the water in its vapour. `salinity` is
-    NaCl's mass fraction of the brine. `units` may be "lb/MMscf", "mg/Sm3", "mg/Nm3" or "ppm".
+    NaCl's mass fraction of the brine. `units` may be "lb/MMscf", "mg/Sm3", "mg/Nm3" or "ppm";
+    or "field" or "metric", for one of the first two with bare `P` and `T` in that system.
 
     `over="water"` means the liquid, or ice where that would freeze. "liquid" keeps it
     supercooled. "hydrate" allows hydrate too, and so gives the least that can deposit anything.
@@ -121,7 +128,7 @@ def water_content(
     """
     check_choice("over", over, _OVER)
     wet_gas, work = WetGas(gas, model), partial(_content, over=over, scale=content_scale(units))
-    calculation = Calculation("water_content", work, _BOILS)
+    calculation = Calculation("water_content", work, _BOILS, units=system_of(units))
     return evaluate(calculation, wet_gas, _state(wet_gas, P, T, salinity), x, errors)
 
 
@@ -139,14 +146,17 @@ def gas_solubility(
     """Return each component's salt-free mole fraction in liquid water, on a last axis.
 
     The fluid is taken dry and in excess; `P` includes the water's vapour pressure. `units` may be
-    "mol/kg" (of water), "ppm" (by moles), "Sm3/m3" or "scf/STB" (of brine at standard conditions).
+    "mol/kg" (of water), "ppm" (by moles), "Sm3/m3" or "scf/STB" (of brine at standard conditions);
+    or "field" or "metric", for the last or the first with bare `P` and `T` in that system.
 
     >>> gas_solubility({"CO2": 1}, P="100 bar", T="50 degC", units="mol/kg").round(1)
     array([1.1])
     """
     wet_gas, (scale, basis) = WetGas(gas, model), solubility_scale(units)
     work = partial(_solubility, scale=scale, basis=basis)
-    calculation = Calculation("gas_solubility", work, _BOILS, per_component=True)
+    calculation = Calculation(
+        "gas_solubility", work, _BOILS, per_component=True, units=system_of(units)
+    )
     return evaluate(calculation, wet_gas, _state(wet_gas, P, T, salinity), x, errors)
 
 
@@ -185,28 +195,37 @@ def _brine_density(points: WetPoints) -> FloatArray:
     P, T, salinity = (points.values[name] for name in ("P", "T", "salinity"))
     x = saturate(points.system.model, _contact(points, _LIQUID_RANGE)).x
     most = molalities(x, x[:, points.system.water])[:, 0]
-    co2 = points.values.get("co2", most)
+    co2 = points.values.get("dissolved_co2", most)
     if (wrong := (co2 < 0) | np.isinf(co2)).any():
-        raise InputError(f"co2 is {co2[wrong][0]:g}; it must be in mol/kg of water, from 0.")
-    points.limit("co2 over its solubility", co2 / most, (0.0, 1.1))
+        raise InputError(
+            f"dissolved_co2 is {co2[wrong][0]:g}; it must be in mol/kg of water, from 0."
+        )
+    points.limit("dissolved_co2 over its solubility", co2 / most, (0.0, 1.1))
     return np.where(np.isnan(most), np.nan, density(P, T, salinity, co2))
 
 
 def brine_density(
-    *, P: Values, T: Values, salinity: Values = 0.0, co2: Values = 0.0, errors: Errors = "raise"
+    *,
+    P: Values,
+    T: Values,
+    salinity: Values = 0.0,
+    dissolved_co2: Values = 0.0,
+    errors: Errors = "raise",
 ) -> Values:
     """Return the density (kg/m³) of NaCl brine, its salt and dissolved CO2 included.
 
-    `co2` is in mol/kg of water, or "saturated" for brine that has lain against CO2 at `P` and `T`.
-    `salinity` is NaCl's mass fraction of the brine before it took up any gas.
+    `dissolved_co2` is in mol/kg of water, or "saturated" for brine that has lain against CO2 at `P`
+    and `T`. `salinity` is NaCl's mass fraction of the brine before it took up any gas.
 
-    >>> [round(brine_density(P="200 bar", T="50 degC", co2=c)) for c in (0, "saturated")]
-    [997, 1009]
+    >>> round(brine_density(P="200 bar", T="50 degC", dissolved_co2="saturated"))
+    1009
     """
     arguments = {"P": P, "T": T, "salinity": salinity}
-    if not isinstance(co2, str):
-        arguments["co2"] = co2
-    elif co2 != "saturated":
-        raise InputError(f"co2={co2!r} must be a number of mol/kg of water, or 'saturated'.")
+    if not isinstance(dissolved_co2, str):
+        arguments["dissolved_co2"] = dissolved_co2
+    elif dissolved_co2 != "saturated":
+        raise InputError(
+            f"dissolved_co2={dissolved_co2!r} must be a number of mol/kg of water, or 'saturated'."
+        )
     calculation = Calculation("brine_density", _brine_density, "the water boils there")
     return evaluate(calculation, WetGas("CO2"), arguments, None, errors)

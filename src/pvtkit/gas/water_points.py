@@ -79,6 +79,8 @@ class Calculation(NamedTuple):
     # Inhibitors that take part without being arguments.
     solutes: tuple[str, ...] = ()
     per_component: bool = False
+    # The system that bare numbers are in.
+    units: str = "si"
 
 
 class _Result(NamedTuple):
@@ -87,16 +89,17 @@ class _Result(NamedTuple):
     value: Values
 
 
-def _operand(name: str, value: Values) -> Operand:
+def _operand(name: str, value: Values, units: str) -> Operand:
     if name == "water":
         return water_operand(value)
-    return operand(value, _QUANTITIES.get(name, "dimensionless"), name=name)
+    return operand(value, _QUANTITIES.get(name, "dimensionless"), name=name, units=units)
 
 
 def _sweep(
     calculation: Calculation, gas: WetGas, errors: str, x: Values = None, **given: Values
 ) -> _Result:
-    points = points_of(gas.fluid, {name: _operand(name, given[name]) for name in given}, x)
+    operands = {name: _operand(name, value, calculation.units) for name, value in given.items()}
+    points = points_of(gas.fluid, operands, x)
     system = gas.system((*given, *calculation.solutes))
     tail = (len(gas.fluid),) if calculation.per_component else ()
     result = np.full((points.size, *tail), np.nan)

@@ -43,6 +43,11 @@ def _mole_fraction_scale(text: str) -> float | None:
     return None if "/" in unit else _scale(unit, "dimensionless")
 
 
+def system_of(units: str) -> str:
+    """Return the system of a call's bare numbers: SI, unless `units` names another."""
+    return units if units in _CONTENT_SYSTEMS else "si"
+
+
 def content_scale(units: str) -> float:
     """Return the mole fraction of water that is one of `units`."""
     text = _CONTENT_SYSTEMS.get(units, str(units).strip())
