@@ -1,5 +1,6 @@
 """Walking the public API, for the reference page and for the test that pins it."""
 
+import contextlib
 import importlib
 import inspect
 import pkgutil
@@ -142,7 +143,7 @@ def is_constructed(item: Any) -> bool:
 
 
 def surface() -> list[str]:
-    """Return a line for each public name, argument, hook, flag and model."""
+    """Return a line for each public name, argument, hook, flag, model and kind with a default."""
     lines = []
     for namespace in NAMESPACES:
         for name, item in exported(namespace).items():
@@ -158,6 +159,9 @@ def surface() -> list[str]:
         if info.package == "pvtkit":
             arguments = [*getattr(info.spec, "inputs", ()), *getattr(info.spec, "choices", ())]
             lines.append(f"model {info.kind} {info.name}({', '.join(arguments)})")
+            if info.kind != "eos":
+                with contextlib.suppress(pvt.InputError):
+                    lines.append(f"default {pvt.correlation(info.kind).kind}")
     return sorted(set(lines))
 
 

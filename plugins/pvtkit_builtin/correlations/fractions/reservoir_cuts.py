@@ -84,5 +84,6 @@ SPECS = [
         known(0.7346, "n-decane", 0.04, molar_mass=142.28, factor=0.27),
         reference=_SOREIDE,
         validation=_CUTS,
+        default=True,
     ),
 ]
