@@ -19,7 +19,7 @@ from pvtkit.io.tables.read_options import ReadOptions
 
 NAMESPACES = ("pvtkit", "pvtkit.datasets", "pvtkit.plots", "pvtkit.testing")
 # Users build these, though they show themselves as results do.
-_BUILT = (pvt.BlackOil, pvt.Component, pvt.Cut, pvt.Fluid, pvt.Samples)
+_BUILT = (pvt.BlackOil, pvt.Component, pvt.Cut, pvt.Fluid, pvt.ModelSpec, pvt.Samples)
 # The host's own layers use these members of the specs; they are not for users.
 _INTERNAL = {"describe_range", "registry_kind", "parsed_unit", "required_sign", "slope"}
 
@@ -137,9 +137,9 @@ def _object_lines(name: str, item: Any) -> Iterator[str]:
 
 def is_constructed(item: Any) -> bool:
     """Tell the classes that users build from those that they only receive."""
-    received = (Result, tuple, pvt.ModelInfo)
-    is_received = inspect.isclass(item) and (issubclass(item, received) or item is pvt.ModelSpec)
-    return inspect.isclass(item) and (item in _BUILT or not is_received)
+    if not inspect.isclass(item) or item is pvt.ModelSpec:
+        return False
+    return issubclass(item, _BUILT) or not issubclass(item, (Result, tuple, pvt.ModelInfo))
 
 
 def surface() -> list[str]:

@@ -100,7 +100,15 @@ def test_every_returned_type_is_exported_and_walked():
     walked = {kind for name in NAMES for kind in type(made(name)).__mro__}
     exported = [kind for kind in public_api.exported("pvtkit").values() if inspect.isclass(kind)]
     results = {kind for kind in returned.values() if not issubclass(kind, plain)}
-    assert results | {kind for kind in exported if issubclass(kind, Result)} <= walked
+    results |= {k for k in exported if issubclass(k, Result) and not issubclass(k, plain)}
+    assert results <= walked
+
+
+def test_every_spec_shows_itself():
+    for info in pvt.list_models():
+        text = shown(info.spec)
+        assert repr(info.name) in text
+        assert "0x" not in text
 
 
 def test_every_error_and_warning_is_exported():
@@ -216,11 +224,43 @@ def test_a_black_oil_state_knows_its_units_even_from_release_1(call, units):
     at = getattr(made("black_oil"), call)
     state, released = at(P="1000 psia", units=units), object.__new__(type(at(P=1000)))
     released.__setstate__(state.as_dict() | {"_missing": {}})
-    for each in (state, released):
-        assert each.table().iloc[0].dropna().tolist() == pytest.approx(
-            [value for value in state.as_dict().values() if value == value]
-        )
-        pd.testing.assert_frame_equal(each.table(units="si"), at(P="1000 psia", units="si").table())
+    in_si = at(P="1000 psia", units="si").table()
+    assert released.table().iloc[0].dropna().tolist() == pytest.approx(
+        [value for value in state.as_dict().values() if value == value]
+    )
+    pd.testing.assert_frame_equal(state.table(units="si"), in_si)
+    pd.testing.assert_frame_equal(released.table(units="si"), in_si.drop(columns="P [Pa]"))
+
+
+@pytest.mark.parametrize("kind", CONTAINERS)
+def test_a_table_starts_with_the_pressure_which_as_dict_leaves_to_the_caller(kind):
+    given, oil = CONTAINERS[kind](), made("black_oil")
+    flash, _, state, solution = calls(P=given)
+    for each in (
+        flash,
+        state,
+        solution,
+        *(at(P=given, units="si") for at in (oil.state, oil.water)),
+    ):
+        np.testing.assert_allclose(each.table(units="metric")["P [bar]"], P / 1e5)
+        assert not {"P", "T", "stable"} & each.as_dict().keys()
+
+
+def test_a_saturation_table_names_the_kind_of_each_point():
+    points = pvt.eos("pr", GAS).saturation_point(T=[250.0, 400.0, 900.0], errors="nan")
+    assert points.table()["kind"].tolist() == ["bubble", "dew", "none"]
+
+
+def test_a_report_lists_its_experiments_and_says_whose_conditions_it_shows():
+    report = made("report")
+    assert list(report) == report.table()["experiment"].tolist()
+    assert ("dl" in report, "cvd" in report) == (True, False)
+    assert list(report["separator"].table())[:2] == ["reservoir T [K]", "separator P [Pa]"]
+
+
+def test_a_model_in_place_of_a_fluid_is_told_what_to_pass():
+    with pytest.raises(pvt.InputError, match=r"not a CubicModel; pass its \.fluid"):
+        pvt.lump(made("cubic_oil"), into=2)
 
 
 @pytest.mark.parametrize("gravity", [0.7, np.array([0.7, 0.7]), pd.Series([0.7], index=["a"])])

@@ -145,7 +145,7 @@ def test_units_of_water_content():
 def test_a_unit_system_governs_bare_arguments_as_in_a_correlation(call, system, bare, written):
     (P, T), (text_p, text_t, unit) = bare, written
     expected = np.ravel(call(GAS, P=text_p, T=text_t, units=unit))
-    for given in (P, text_p, pd.Series([P])):
+    for given in (P, text_p, pd.Series([P], name=f"P [{text_p.split()[1]}]")):
         assert np.ravel(call(GAS, P=given, T=T, units=system)) == pytest.approx(expected)
 
 

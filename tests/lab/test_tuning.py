@@ -36,7 +36,7 @@ def assert_physical(tuned):
     for key, sign in (("tc", 1), ("pc", -1), ("omega", 1), ("viscosity_vc", 1)):
         values = [getattr(item, key) for item in heavy]
         assert (sign * np.diff(values) > 0).all(), key
-    assert max(abs(each.shift) for each in tuned.parameters if "visc" not in each.name) < 4
+    assert max(abs(each.priors_moved) for each in tuned.parameters if "visc" not in each.name) < 4
     for model, report in zip(tuned.models, tuned.reports, strict=True):
         is_freed = any("molar mass" in each.name for each in tuned.parameters)
         measured = pytest.approx(report.fluid.molar_mass, rel=0.1 if is_freed else 1e-9)

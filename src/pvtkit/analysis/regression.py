@@ -14,7 +14,7 @@ from pvtkit.analysis.loading import Data, kinds_of
 from pvtkit.analysis.measurements import Variable, ignoring
 from pvtkit.analysis.workspace import Workspace
 from pvtkit.display.result import UNKNOWN, ModelResult, Provenance
-from pvtkit.display.view import View, frame_grid
+from pvtkit.display.view import SHOWN, View, frame_grid
 from pvtkit.errors import InputError, check_choice
 from pvtkit.fluids.samples import Samples
 from pvtkit.host.cubic_spec import CubicSpec
@@ -87,7 +87,7 @@ class Regression(ModelResult):
         ) + (f" At {lone} of the points, only one side has a value." if lone else "")
 
     def _view(self) -> View:
-        worst = frame_grid(self.table().head(_WORST_SHOWN), digits=10)
+        worst = frame_grid(self.table(units=SHOWN).head(_WORST_SHOWN), digits=10)
         return View(
             "passed" if self else "failed", tables=[worst], notes=[self.summary, *self.notes]
         )

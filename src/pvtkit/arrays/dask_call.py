@@ -15,7 +15,7 @@ from pvtkit.units import Q
 def fields(result: Any) -> dict[str | None, Any]:
     """Return a result's arrays by name; a bare array's name is None."""
     if isinstance(result, Record):
-        return dict(result.as_dict().items())
+        return dict(result._stored().items())
     return dict(result._asdict()) if isinstance(result, tuple) else {None: result}  # type: ignore[attr-defined]
 
 

@@ -112,6 +112,7 @@ def call_labelled(
     arguments: Mapping[str, Any],
     per_component: Collection[str],
     components: Sequence[str] | None,
+    is_si: bool,
 ) -> Any:
     """Do the work of `containers.apply`."""
     fixed, arrays = {}, {}
@@ -122,7 +123,7 @@ def call_labelled(
                 raise InputError(f"{name} is a Dataset; pass one of its variables.")
             given = given.to_dataarray(_COMPONENT_AXIS)
         value, unit = _without_unit(given, name, is_composition=name in per_component)
-        if components is not None and not unit:
+        if components is not None and is_si and not unit:
             _check_name(name, value)
         if any_container({name: value}) or np.ndim(value) > (name in per_component):
             arrays[name] = value

@@ -28,6 +28,8 @@ class Record(Result):
 
     # The fields that the source computes, each when it is first read.
     _WHEN_READ: ClassVar[tuple[str, ...]] = ()
+    # Fields that `as_dict` leaves out, since callers merge it with their own P and T.
+    _APART: ClassVar[tuple[str, ...]] = ()
     # The quantity of each field that has a unit.
     _QUANTITIES: ClassVar[Mapping[str, str]] = {}
 
@@ -100,20 +102,23 @@ class Record(Result):
         )
 
     def _view(self) -> View:
-        return self._fields(self.as_dict()).view()
+        return self._fields(self._stored()).view()
 
     def table(self, *, units: UnitSystem = "si") -> "pd.DataFrame":
         """Return a row for each point, under the labels of pandas or xarray arguments."""
-        return self._fields(self.as_dict()).table(units)
+        return self._fields(self._stored()).table(units)
+
+    def _stored(self) -> dict[str, Values]:
+        return {name: value for name, value in self.__dict__.items() if not name.startswith("_")}
 
     def as_dict(self) -> dict[str, Values]:
         """Return the available fields by name."""
-        return {name: value for name, value in self.__dict__.items() if not name.startswith("_")}
+        return {name: value for name, value in self._stored().items() if name not in self._APART}
 
     def _replace(self, **changes: Values) -> Self:
         return type(self)(
-            self.as_dict() | changes, self.__dict__["_missing"], None, self._provenance
+            self._stored() | changes, self.__dict__["_missing"], None, self._provenance
         )
 
     def _with_source(self, source: Source) -> Self:
-        return type(self)(self.as_dict(), self.__dict__["_missing"], source, self._provenance)
+        return type(self)(self._stored(), self.__dict__["_missing"], source, self._provenance)

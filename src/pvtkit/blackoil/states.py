@@ -27,7 +27,15 @@ def _units_by_size(fields: dict[str, Any]) -> UnitSystem:
 
 
 class StateInUnits(Record):
-    """Fields in the unit system that their call was in."""
+    """Fields in the unit system that their call was in.
+
+    Attributes:
+        P: The pressure, Pa (bar, psia). It is not in `as_dict`.
+    """
+
+    _APART = ("P",)
+
+    P: Values
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)

@@ -15,7 +15,7 @@ _FROZEN = 0.25
 
 def _place(point: FloatArray) -> str:
     T, P = np.exp(point)
-    return f"{T:.5g} K and {P / 1e6:.4g} MPa"
+    return f"{T - 273.15:.1f} degC and {P / 1e5:.4g} bar"
 
 
 def _joined(outline: Outline) -> tuple[FloatArray, FloatArray, BoolArray, BoolArray, BoolArray]:

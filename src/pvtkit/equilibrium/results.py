@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from pvtkit._types import UnitSystem, Values
+from pvtkit._types import BoolArray, FloatArray, UnitSystem, Values
 from pvtkit.arrays.record import Record
 from pvtkit.display.columns import Column, label_of
 from pvtkit.display.fields import Fields, by_component
@@ -50,10 +50,15 @@ class Solution(_ModelRecord):
     """Z, with how the iteration went.
 
     Attributes:
+        P, T: Pa and K. They are not in `as_dict`.
         z: The compressibility factor; NaN for a point that did not converge.
         iterations, converged: The steps that each point took, and whether it converged.
     """
 
+    _APART = ("P", "T")
+
+    P: Values
+    T: Values
     z: Values
     iterations: Values
     converged: Values
@@ -142,7 +147,8 @@ class Phase(State):
     def _view(self) -> View:
         # Other fields may warn when first read, and many points would take long.
         more = ("z", "molar_volume", "density", "x") if isinstance(self.fraction, float) else ()
-        return self._fields(("P", "T", "fraction", *more)).view()
+        view = self._fields(("P", "T", "fraction", *more)).view()
+        return view._replace(notes=[*view.notes, "table() has its other properties."])
 
     def as_dict(self) -> dict[str, Values]:
         """Return the available fields by name, but for `P`, `T` and the viscosity."""
@@ -158,8 +164,8 @@ class Flash(_ModelRecord):
     """The phases at equilibrium.
 
     Without a vapour or without a liquid, `vapor_fraction` is 0 or 1, `x` and `y` both equal the
-    feed, `k` is 1 and both Z are the whole's. The fields from `vapor` on are computed when read,
-    and are not in `as_dict`.
+    feed, `k` is 1 and both Z are the whole's. The fields from `vapor` on are computed when read.
+    They, `P`, `T` and `stable` are not in `as_dict`.
 
     Attributes:
         P, T: Pa and K.
@@ -179,6 +185,7 @@ class Flash(_ModelRecord):
     """
 
     _WHEN_READ = (*LABELS, *TOTALS, "interfacial_tension")
+    _APART = ("P", "T", "stable")
 
     phases: Values
     vapor_fraction: Values
@@ -208,7 +215,7 @@ class Flash(_ModelRecord):
         return {name: p for name, p in phases.items() if (np.asarray(p.fraction) > 0).any()}
 
     def _view(self) -> View:
-        fields = self._fields(dict.fromkeys(("P", "T", *self.as_dict())))
+        fields = self._fields(dict.fromkeys(("P", "T", *self._stored())))
         if not isinstance(self.vapor_fraction, float) or not (phases := self._present()):
             return fields.view()
         facts = list(self._fields(("P", "T", "phases", "vapor_fraction")).columns)
@@ -232,7 +239,7 @@ class Flash(_ModelRecord):
 
         A phase's own properties are in its table, such as `flash.vapor.table()`.
         """
-        fields = self._fields(dict.fromkeys(("P", "T", *self.as_dict(), *TOTALS)))
+        fields = self._fields(dict.fromkeys(("P", "T", *self._stored(), *TOTALS)))
         phases = self._present()
         phases.pop("vapor", None)
         if phases.keys() - {"liquid"}:
@@ -257,3 +264,15 @@ class SaturationPoint(_ModelRecord):
     is_bubble: Values
     x: Values
     y: Values
+
+    def table(self, *, units: UnitSystem = "si") -> "pd.DataFrame":
+        """Return a row for each point, with its `kind`: "bubble", "dew" or "none"."""
+        table = super().table(units=units)
+        P, T, is_bubble = (table.iloc[:, position].to_numpy() for position in range(3))
+        table["is bubble"] = kinds(P + T, is_bubble)
+        return table.rename(columns={"is bubble": "kind"})
+
+
+def kinds(P: FloatArray, is_bubble: BoolArray) -> Values:
+    """Name each saturation point for a table."""
+    return np.where(np.isfinite(P), np.where(is_bubble, "bubble", "dew"), "none").astype(object)

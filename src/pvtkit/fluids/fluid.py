@@ -55,6 +55,9 @@ class Fluid(Result):
     ) -> None:
         if isinstance(composition, str | Component):
             composition = {composition: 1.0}
+        if hasattr(composition, "fluid") and not hasattr(composition, "items"):
+            kind = type(composition).__name__
+            raise InputError(f"A fluid is needed here, not a {kind}; pass its .fluid.")
         if not hasattr(composition, "items") or not 0 < len(composition) <= MAX_COMPONENTS:
             raise InputError(
                 f"A fluid needs a dict of 1 to {MAX_COMPONENTS} components and their fractions, "

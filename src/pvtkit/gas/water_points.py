@@ -155,8 +155,10 @@ def evaluate(
     function = partial(_sweep, calculation, gas, errors)
     if not containers.any_container(arguments):
         return function(**arguments).value
-    names = gas.fluid.names
-    value: Any = containers.apply(function, arguments, per_component=("x",), components=names).value
+    names, is_si = gas.fluid.names, calculation.units == "si"
+    value: Any = containers.apply(
+        function, arguments, per_component=("x",), components=names, is_si=is_si
+    ).value
     if hasattr(value, "rename") and getattr(value, "name", None) == "value":
         value.name = calculation.name
     return value

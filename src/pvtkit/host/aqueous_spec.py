@@ -8,7 +8,7 @@ from pvtkit.errors import InputError
 from pvtkit.host.helmholtz_spec import HelmholtzSpec
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class AqueousSpec(HelmholtzSpec):
     """A `HelmholtzSpec` whose water may hold salt, which `water_content` and its like can vary.
 

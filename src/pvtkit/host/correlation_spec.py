@@ -60,7 +60,7 @@ class Variable:
         return self.sign or ("positive" if QUANTITIES[quantity].positive else "any")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class CorrelationSpec(ModelSpec):
     """A formula for one property, with the fields of `ModelSpec` as well.
 

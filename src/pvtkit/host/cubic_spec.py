@@ -60,7 +60,7 @@ class SoaveAlpha:
         return np.asarray((1 + self.slope(component) * (1 - np.sqrt(tr))) ** 2)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class CubicSpec(EosSpec):
     """P = RT/(v − b) − a·α(T)/(v² + U·v + W), with van der Waals mixing.
 

@@ -25,7 +25,7 @@ ENGINE_PROPERTIES = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class EngineSpec(EosSpec):
     """A foreign engine, with its own Z and properties. It cannot do phase equilibrium.
 

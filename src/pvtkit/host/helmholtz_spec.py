@@ -16,7 +16,7 @@ _OPTIONAL_FUNCTIONS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class HelmholtzSpec(EosSpec):
     """Any equation of state; pvtkit derives Z, the properties and phase equilibrium.
 

@@ -10,6 +10,9 @@ from numbers import Real
 from types import FunctionType
 from typing import Any, TypeVar
 
+from pvtkit.display.columns import Column
+from pvtkit.display.result import Result
+from pvtkit.display.view import View, listed
 from pvtkit.errors import InputError
 
 EOS = "eos"
@@ -40,8 +43,8 @@ class ReferenceValue:
     output: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class ModelSpec:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ModelSpec(Result):
     """The metadata of any model.
 
     Attributes:
@@ -74,8 +77,18 @@ class ModelSpec:
         """Return the stated range as text."""
         raise NotImplementedError
 
+    def _view(self) -> View:
+        facts = {
+            "kind": self.registry_kind,
+            "description": self.description,
+            "reference": self.reference,
+            "range": self.describe_range(),
+            "parameters": listed(list(self.parameters)),
+        }
+        return View(repr(self.name), [Column(*fact) for fact in facts.items() if fact[1]])
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class EosSpec(ModelSpec):
     """The metadata of an equation of state.
 

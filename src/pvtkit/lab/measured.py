@@ -95,6 +95,9 @@ class Measured(Result):
         """Return the rows as they were understood."""
         fields = {"T": self.T, self.axis[0]: self.axis[1], **self.values}
         columns = [Column(PROPERTIES[n][0], v, PROPERTIES[n][1]) for n, v in fields.items()]
+        if self.kind == "separator":
+            columns[0] = columns[0]._replace(label="reservoir T")
+            columns[1] = columns[1]._replace(label="separator P")
         return frame(columns + [Column(f"y {name}", y) for name, y in self.y.items()], units)
 
 

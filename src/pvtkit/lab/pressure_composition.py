@@ -11,6 +11,7 @@ from pvtkit.display.columns import Column
 from pvtkit.display.named_tuples import TupleResult
 from pvtkit.display.result import UNKNOWN, ModelResult, Plotted, Provenance
 from pvtkit.display.view import View, counted, grid
+from pvtkit.equilibrium.results import kinds
 from pvtkit.errors import ConvergenceError
 from pvtkit.kernels.saturation_data import NO_POINT, SEARCH_FAILED, STABLE_POINT, Request
 from pvtkit.lab.injection import Injection, critical_between
@@ -85,11 +86,6 @@ class PressureComposition(ModelResult, Plotted):
             kind[self.gas_fraction == self.critical_point.gas_fraction] = "critical"
         table.insert(2, "kind", kind)
         return table
-
-
-def kinds(P: FloatArray, is_bubble: BoolArray) -> Values:
-    """Name each saturation point for a table."""
-    return np.where(np.isfinite(P), np.where(is_bubble, "bubble", "dew"), "none").astype(object)
 
 
 def _upper_line(injection: Injection, gas_fraction: Values) -> tuple[FloatArray, BoolArray]:

@@ -1,5 +1,6 @@
 """A laboratory's report on one sample."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -25,7 +26,7 @@ class Report(Plotted):
     Attributes:
         name: That of its folder or workbook.
         fluid: The sample, a `Fluid`.
-        experiments: Each a `Measured`; `report["dl"]` is one by name.
+        experiments: Each a `Measured`; `report["dl"]` is one by name, as in a dict.
         standard: The pressure (Pa) and temperature (K) of the surface volumes.
         injection_gas: The gas of the swelling test, or None.
     """
@@ -41,6 +42,9 @@ class Report(Plotted):
     def _view(self) -> View:
         table = frame_grid(self.table(units=SHOWN).drop(columns="source"))
         return View(repr(self.name), [Column("components", listed(self.fluid.names))], [table])
+
+    def __iter__(self) -> Iterator[str]:
+        return (each.name for each in self.experiments)
 
     def __getitem__(self, name: str) -> Measured:
         found = {each.name: each for each in self.experiments}

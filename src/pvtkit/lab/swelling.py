@@ -10,9 +10,10 @@ from pvtkit.arrays.ranges import Reasons
 from pvtkit.blackoil import result_columns
 from pvtkit.display.result import ModelResult, Plotted, Provenance
 from pvtkit.display.view import SHOWN, View, frame_grid
+from pvtkit.equilibrium.results import kinds
 from pvtkit.errors import InputError, NoSolutionError, cause_of, check_choice
 from pvtkit.lab.injection import Injection
-from pvtkit.lab.pressure_composition import PressureComposition, draw_diagram, kinds
+from pvtkit.lab.pressure_composition import PressureComposition, draw_diagram
 from pvtkit.models.arguments import PENG_ROBINSON, AnyModel, FluidOrModel
 from pvtkit.models.correlation_set import announce
 from pvtkit.units import GAS_CONSTANT, to_si

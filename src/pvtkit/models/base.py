@@ -288,13 +288,15 @@ class Model(FlashCalls, SaturationCalls, ModelResult):
     def _solve(self, P: Values, T: Values, x: Values, solver: Solver) -> Solution:
         def work(block: Block) -> IntArray:
             status = self._z_block(block, solver)
+            block.out["P"][:], block.out["T"][:] = block.P, block.T
             block.out["converged"][:] = status >= 0
             block.out["iterations"][:] = np.where(
                 status <= NOT_CONVERGED, solver.max_iterations, np.maximum(status, 0)
             )
             return status
 
-        fields = {"z": (float, ()), "iterations": (int, ()), "converged": (bool, ())}
+        types = {"P": float, "T": float, "z": float, "iterations": int, "converged": bool}
+        fields = {name: (each, ()) for name, each in types.items()}
         values = sweep(self._subject, self._task(work, fields), P, T, x, "nan")
         return Solution(values, provenance=self._provenance)
 

@@ -54,7 +54,13 @@ def _rebound(
 
 
 class Correlation(Result):
-    """A correlation, ready to call with its inputs by name. `pvt.correlation` makes one."""
+    """A correlation, ready to call with its inputs by name. `pvt.correlation` makes one.
+
+    Attributes:
+        spec: Its `CorrelationSpec`.
+        parameters: The value in force of each of its named numbers.
+        backend: "numpy", or "fortran" where the core solves it.
+    """
 
     # Long enough to hide Python's share, short enough to keep a formula's temporaries in cache.
     _block_size = 131_072

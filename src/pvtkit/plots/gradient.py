@@ -35,6 +35,7 @@ def gradient_plot(column: Gradient, *, units: UnitSystem = "metric") -> Figure:
         legend = "reservoir" if name == "P" else "saturation"
         axes.plot(from_si(profile(name), quantity, units), depths, style, label=legend)
         axes.set_xlabel(axis_label(label, quantity, units))
+    density.locator_params(axis="x", nbins=4)  # a narrow range has long labels
     ratios = column.gor[np.isfinite(column.gor) & (column.gor > 0)]
     if ratios.size and ratios.max() > 20 * ratios.min():
         gor.set_xscale("log")

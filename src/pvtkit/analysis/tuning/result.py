@@ -33,7 +33,7 @@ class TunedParameter(NamedTuple):
         is_factor: Whether `value` multiplies them, or else is added to them.
         value, standard_error: The change, and its standard error.
         prior: The standard deviation expected beforehand; for a factor, that of its logarithm.
-        shift: The change, counted in priors.
+        priors_moved: The change, counted in priors.
     """
 
     name: str
@@ -41,7 +41,7 @@ class TunedParameter(NamedTuple):
     value: float
     standard_error: float
     prior: float
-    shift: float
+    priors_moved: float
 
 
 class TunedSeries(NamedTuple):
@@ -65,7 +65,9 @@ class TunedSeries(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Tuned(ModelResult, Plotted):
-    """An equation of state tuned to laboratory reports. It serves wherever a bound model does.
+    """An equation of state tuned to laboratory reports.
+
+    Pass it wherever a bound model is taken, and call a model's methods on its `model`.
 
     Attributes:
         reports: Each `Report` that it was tuned to.
@@ -125,7 +127,9 @@ class Tuned(ModelResult, Plotted):
             f"{met} of {len(fitted)} series within their aim"
         )
 
-    def error(self, experiment: str, name: str, *, stage: str = "tuned", sample: int = 0) -> float:
+    def error(
+        self, experiment: str, property: str, *, stage: str = "tuned", sample: int = 0
+    ) -> float:
         """Return a series' mean absolute error, as in `table`: `error("dl", "bo")`."""
         check_choice("stage", stage, STAGES)
         own = {
@@ -133,10 +137,12 @@ class Tuned(ModelResult, Plotted):
             for s in self._series
             if s.series.sample == sample
         }
-        if (experiment, name) not in own:
+        if (experiment, property) not in own:
             listed = ", ".join(":".join(key) for key in own) or "none"
-            raise InputError(f"Sample {sample} has no {name!r} in {experiment!r}; it has {listed}.")
-        return own[experiment, name].error(stage)
+            raise InputError(
+                f"Sample {sample} has no {property!r} in {experiment!r}; it has {listed}."
+            )
+        return own[experiment, property].error(stage)
 
     def _place(self, each: TunedSeries) -> dict[str, str]:
         place = {"experiment": each.series.test.name, "property": each.label}
@@ -193,7 +199,7 @@ class Tuned(ModelResult, Plotted):
                 "value": each.value,
                 "standard error": each.standard_error,
                 "prior": each.prior,
-                "priors moved": each.shift,
+                "priors moved": each.priors_moved,
             }
             for each in self.parameters
         )
@@ -201,9 +207,10 @@ class Tuned(ModelResult, Plotted):
     def constants(self, *, units: UnitSystem = "si") -> "pd.DataFrame":
         """Return the tuned components, with each sample's mole fractions."""
         fluid, samples = self.model.fluid, zip(self.reports, self.models, strict=True)
+        label = "mole fraction in {}" if len(self.reports) > 1 else "mole fraction"
         columns = [
             Column("component", fluid.names),
-            *(Column(f"x {report.name}", model.fluid.x) for report, model in samples),
+            *(Column(label.format(report.name), model.fluid.x) for report, model in samples),
             *constant_columns(
                 fluid.components, ("molar_mass", "tc", "pc", "omega", "volume_shift")
             ),

@@ -192,7 +192,7 @@ def _reports(given: Any) -> list[Report]:
 
 
 def _announce(tuned: Tuned) -> None:
-    pinned = [each.name for each in tuned.parameters if abs(each.shift) > 0.98 * FARTHEST]
+    pinned = [each.name for each in tuned.parameters if abs(each.priors_moved) > 0.98 * FARTHEST]
     if pinned:
         warn(f"At the limit of what is physical: {'; '.join(pinned)}. {_CHECK}", FitWarning)
     if any(each.name == MASS_KNOB for each in tuned.parameters):

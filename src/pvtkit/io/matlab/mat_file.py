@@ -170,7 +170,9 @@ def _fields(value: Any, units: UnitSystem) -> list[tuple[Any, Any]] | None:
     is_by_field = isinstance(value, Record | Stage | Component | tuple) and units == "si"
     if hasattr(value, "table") and not is_by_field:
         return _fields(value.table(units=units) if callable(value.table) else value.table, units)
-    if hasattr(value, "as_dict") or hasattr(value, "_asdict"):
+    if isinstance(value, Record):
+        parts = value.as_dict() | value._stored()
+    elif hasattr(value, "as_dict") or hasattr(value, "_asdict"):
         parts = value.as_dict() if hasattr(value, "as_dict") else value._asdict()
     elif dataclasses.is_dataclass(value):
         names = (field.name for field in dataclasses.fields(value))
