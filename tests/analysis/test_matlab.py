@@ -83,6 +83,11 @@ def test_constants_come_from_the_workspace(variables, write, name):
     assert not pvt.regress("pr-mln", write(variables | {name: variables[name] * 1.01}))
 
 
+def test_a_molar_mass_with_no_unit_is_set_aside_in_the_notes(variables, write):
+    result = pvt.regress("pr-mln", write(variables | {"MW": variables["Tci"] / 10}))
+    assert "'MW' not used, since it has no unit" in result.notes
+
+
 def test_the_assertion_shows_the_worst_row_first(variables, write):
     pvt.testing.assert_matches_matlab("pr-mln", WORKSPACE)
     variables["Z"][0, [2, 6, 9]] += [1e-4, 1e-3, np.nan]

@@ -116,8 +116,8 @@ class Workspace:
             critical = np.abs(self._numbers("pc" if quantity == "pressure" else "tc")).mean()
             return Unit("", quantity, _TYPICAL[quantity] / critical if critical > 0 else 1.0)
         raise InputError(
-            f"{self.name}: {label} has no unit, and none is guessed. Give it, as in "
-            f"--unit '{label}={QUANTITIES[quantity].field}'."
+            f"{self.name}: {label} has no unit, and none is guessed. Give it with "
+            f"--unit '{label}=UNIT', such as {QUANTITIES[quantity].si}."
         )
 
     def _converted(self, name: str, quantity: str) -> FloatArray:
@@ -175,6 +175,8 @@ class Workspace:
                 warn(f"{self.name} has no acentric factors, so they are 0; see --rename.")
                 given["omega"] = np.zeros(len(names))
         self.notes += [f"{name} from {self.find(name)!r}" for name in given]
+        if self.find("molar_mass") and "molar_mass" not in given:
+            self.notes.append(f"{self.find('molar_mass')!r} not used, since it has no unit")
         for name, values in given.items():
             if len(values) != len(names):
                 raise InputError(
