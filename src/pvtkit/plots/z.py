@@ -77,6 +77,8 @@ def _lines(
     first, *others = curves
     separate = bool(others) and len(isotherms) <= _MOST_PANELS
     figure, panels = new_figure(1, (len(isotherms) if separate else 1) + bool(others))
+    # With one isotherm, a difference looks like its model's curve and needs no other key.
+    is_single = len(isotherms) == 1
     styles = dict(zip(curves, cycle(_STYLES)))
     for level, (label, mask) in enumerate(isotherms.items()):
         rows = np.flatnonzero(mask)[np.argsort(pressure[mask])]
@@ -86,7 +88,10 @@ def _lines(
             text = name if separate else None if number else label
             color = f"C{number if separate else level}"
             panel.plot(pressure[rows], z[rows], styles[name], label=text, color=color)
-            if number:
+            if number and is_single:
+                difference = np.abs(z - curves[first])[rows]
+                panels[-1].plot(pressure[rows], difference, styles[name], label=name, color=color)
+            elif number:
                 panels[-1].plot(
                     pressure[rows],
                     np.abs(z - curves[first])[rows],
@@ -96,7 +101,7 @@ def _lines(
                 )
     for name in curves if others and not separate else ():
         panels[0].plot([], [], styles[name], color="black", label=name)
-    for name in others if len(others) > 1 else ():
+    for name in others if len(others) > 1 and not is_single else ():
         panels[-1].plot([], [], styles[name], color="black", label=name)
     if others:
         other = others[0] if len(others) == 1 else "model"
