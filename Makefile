@@ -9,7 +9,7 @@ PLUGINS := plugins/pvtkit-example plugins/pvtkit-aga8 plugins/pvtkit-saft
 SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find fortran src plugins/pvtkit_builtin -name __pycache__ -prune -o -type f -print)
 
-.PHONY: demo test test-checked test-plugins fuzz cross lint benchmark docs site clean always
+.PHONY: demo test test-checked test-plugins test-lowest fuzz cross lint benchmark docs site clean always
 
 demo: $(VENV)/.installed
 	@$(BIN)/pvtkit --version
@@ -30,6 +30,18 @@ test-plugins: $(VENV)/.installed $(VENV)/.test
 	rm -rf build/plugins
 	$(PIP) install --no-deps --target build/plugins $(addprefix ./,$(PLUGINS))
 	PYTHONPATH=build/plugins $(BIN)/python -m pytest -c pyproject.toml $(addsuffix /tests,$(PLUGINS))
+
+# Each dependency at its lower bound; but not chemicals, which thermo, a peer, needs newer.
+# Two of the released pickles hold a newer pandas' own objects, which an older one cannot open.
+test-lowest: $(VENV)/.installed
+	$(PIP) install uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip compile --quiet --python build/lowest --resolution lowest-direct --no-deps \
+		--extra dask --extra matlab --output-file build/lowest/pins.txt pyproject.toml
+	$(BIN)/uv pip install --quiet --python build/lowest -r build/lowest/pins.txt --group test $(WHEEL)
+	PATH="$(CURDIR)/build/lowest/bin:$$PATH" python -m pytest -n auto --dist worksteal \
+		--ignore tests/install --ignore tests/c_library \
+		-k 'not (released_pickle and (comparison or samples))' $(ARGS)
 
 # The C library's loader on 100,000 damaged files, under AddressSanitizer.
 fuzz: $(VENV)/.installed $(VENV)/.test

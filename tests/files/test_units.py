@@ -123,7 +123,7 @@ def holders(number, unit):
 def labelled_beside(value, number):
     """A second argument that sends the call down the path for containers."""
     library = type(value).__module__.partition(".")[0]
-    return number if library in ("xarray", "dask") else pd.Series([number])
+    return number if library in ("xarray", "dask", "dask_expr") else pd.Series([number])
 
 
 @pytest.mark.parametrize("P", holders(70.0, "bar"), ids=lambda value: type(value).__name__)
