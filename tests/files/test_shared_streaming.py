@@ -92,6 +92,7 @@ def test_every_pair_of_specifications_leads_back_to_the_state(cli, pair):
     run = cli("flash", "-c", GAS_TEXT, *arguments, "--units", "si", "--format", "csv")
     found = frame(run).loc[0, ["P [Pa]", "T [K]", "vapor fraction"]]
     assert found.tolist() == pytest.approx([2e6, 230.0, known.vapor_fraction], rel=1e-6)
+    assert "_" not in "".join(frame(run).columns)
 
 
 def test_a_column_completes_the_pair(cli, history):

@@ -135,8 +135,11 @@ def test_water_in_the_analysis_has_its_own_dew_point(cli, tmp_path):
 def test_the_dew_point_over_supercooled_water_and_a_z_correlation(cli):
     state = ("-P", "70 bara", "-T", "300 K")
     asked = (*GAS, *state, "--water", "30 mg/Nm3", "--property", "water_dew_point")
-    frost, dew = (result(cli, *asked, flag)[1].iloc[0, -1] for flag in ("--frost", "--no-frost"))
-    assert frost - 4 < dew < frost < 0
+    frost, dew, hydrate = (
+        result(cli, *asked, *over)[1].iloc[0, -1]
+        for over in ((), ("--over", "liquid"), ("--over", "hydrate"))
+    )
+    assert frost - 4 < dew < frost < hydrate < 0
     assert "Z dak" in result(cli, *GAS, *state, "-m", "dak")[1]
 
 

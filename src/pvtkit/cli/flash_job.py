@@ -9,6 +9,7 @@ from pvtkit._types import FloatArray, UnitSystem
 from pvtkit.cli import two_phase
 from pvtkit.cli.rows import CONDITIONS
 from pvtkit.cli.streaming import Results, States
+from pvtkit.display.columns import label_of
 from pvtkit.equilibrium.results import STATE_QUANTITIES, Flash
 from pvtkit.models.base import Model
 from pvtkit.units import from_si, unit_label
@@ -47,7 +48,9 @@ class FlashColumns:
 
     def _converted(self, flash: Flash, quantities: dict[str, str]) -> dict[str, FloatArray]:
         return {
-            unit_label(name, of, self.units): from_si(getattr(flash, name), of, self.units)
+            unit_label(label_of(name), of, self.units): from_si(
+                getattr(flash, name), of, self.units
+            )
             for name, of in quantities.items()
         }
 
@@ -57,8 +60,10 @@ class FlashColumns:
         flash = self.model.flash(**given, x=states.x, max_phases=self.max_phases, errors="nan")
         states.fail(~flash.converged, "the flash found no solution")
         numbers, compositions = _two_phases(flash)
+        if "vapor_fraction" in given:
+            del numbers["vapor fraction"]
         for name in self._liquids:
-            phase, words = getattr(flash, name), name.replace("_", " ")
+            phase, words = getattr(flash, name), label_of(name)
             numbers[f"{words} fraction"], compositions[f"x {words}"] = phase.fraction, phase.x
         columns: dict[str, Any] = {
             **self._converted(flash, {n: of for n, of in CONDITIONS.items() if n not in given}),

@@ -49,7 +49,7 @@ class GasColumns:
     dew_pressure: float | None
     water: str | None
     water_column: int | None
-    frost: bool
+    over: str
     inhibitors: dict[str, float]
 
     def __call__(self, states: States) -> Results:
@@ -127,7 +127,7 @@ class GasColumns:
                 P=P,
                 water=self._water(states),
                 x=states.x,
-                over="water" if self.frost else "liquid",
+                over=self.over,
                 errors="nan",
             )
         if "hydrocarbon_dew_point" in self.names and self.dew_model:

@@ -19,6 +19,7 @@ from pvtkit._types import BoolArray, FloatArray, UnitSystem
 from pvtkit.cli import pipeline, printing
 from pvtkit.cli.exit_status import EXIT_BAD_INPUT, EXIT_FAILED_CHECK
 from pvtkit.cli.rows import CONDITIONS, Given, Part, Rows
+from pvtkit.display.columns import label_of
 from pvtkit.equilibrium.flash import SPECIFICATIONS
 from pvtkit.errors import warn
 from pvtkit.io.fluids.reading import measured_columns
@@ -174,7 +175,10 @@ class _Worker:
         given = self.job.given.get(name)
         if units := self.job.units:
             quantity = given.quantity if given else CONDITIONS[name]
-            values, label = from_si(si, quantity, units), unit_label(name, quantity, units)
+            values, label = (
+                from_si(si, quantity, units),
+                unit_label(label_of(name), quantity, units),
+            )
         elif given:
             values, label = given.shown[part.picks[name]], f"{name} [{given.unit}]"
         else:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -136,9 +136,10 @@ def command(
     water: Annotated[
         str | None, _text("VALUE|COLUMN", "The water content, such as '7 lb/MMscf', or its column.")
     ] = None,
-    frost: Annotated[
-        bool, typer.Option(help="Below 0 degC, give the water dew point over ice, or over liquid.")
-    ] = True,
+    over: Annotated[
+        Literal["water", "liquid", "hydrate"],
+        typer.Option(help="What the water dew point is over; water is ice below 0 degC."),
+    ] = "water",
     inhibitor: Annotated[
         list[str] | None,
         _text("NAME=VALUE", "A hydrate inhibitor's mass fraction in the water, as in MEG=0.3."),
@@ -228,7 +229,7 @@ def command(
         else None,
         water=None if water_column else water,
         water_column=_water_column(rows.first, water_column) if water_column else None,
-        frost=frost,
+        over=over,
         inhibitors={
             name: inputs.value(text, "dimensionless", "--inhibitor")
             for name, text in inputs.pairs(inhibitor, "--inhibitor").items()

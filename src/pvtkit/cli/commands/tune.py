@@ -54,21 +54,18 @@ def command(
         Path | None,
         typer.Option("--report", metavar="FILE", help="Write an HTML page that plots the fit."),
     ] = None,
-    components: Annotated[
+    lump: Annotated[
         int | None,
-        typer.Option(
-            "--lump", "--components", metavar="N", help="Lump to N components in all, and retune."
-        ),
+        typer.Option("--lump", metavar="N", help="Lump to N components in all, and retune."),
     ] = None,
     scheme: lab_options.Scheme = None,
     split: Annotated[
         int, typer.Option("--split", metavar="N", help="Pseudo-components for C7+, before lumping.")
     ] = 6,
-    weight: Annotated[
+    weights: Annotated[
         list[str] | None,
         typer.Option(
             "--weights",
-            "--weight",
             metavar="NAME=NUMBER",
             help="Multiply a weight, as cce=2, rs=0.5 or dl:rs=0; repeatable.",
         ),
@@ -131,8 +128,8 @@ def command(
         [lab_options.report(name, standard, reading) for name in reports],
         scheme=scheme,
         split=split,
-        lump=components,
-        weights=_weights(weight),
+        lump=lump,
+        weights=_weights(weights),
         bleed=bleed,
         keep_molar_mass=keep_molar_mass,
         start=None if start is None else pvt.read_eos(inputs.source(start)),
