@@ -1,3 +1,3 @@
 """The version; a test keeps it equal to the package metadata."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
