@@ -59,6 +59,11 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     return f" Did you mean {' or '.join(repr(by_lower_case[match]) for match in matches)}?"
 
 
+def briefly(value: object) -> str:
+    """Name a wrong argument in a message, though its repr may have many lines."""
+    return repr(value).partition("\n")[0][:60]
+
+
 def cause_of(error: Exception) -> str:
     """Return an error's message for a caller who has no `errors=` to set."""
     return str(error).replace(f" {NAN_INSTEAD}", "")

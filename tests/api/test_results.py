@@ -246,6 +246,13 @@ def test_a_table_starts_with_the_pressure_which_as_dict_leaves_to_the_caller(kin
         assert not {"P", "T", "stable"} & each.as_dict().keys()
 
 
+def test_a_black_oil_state_keeps_its_own_pressures():
+    given = P.copy()
+    state = made("black_oil").state(P=given, units="si")
+    given *= 2
+    np.testing.assert_array_equal(state.P, P)
+
+
 def test_a_saturation_table_names_the_kind_of_each_point():
     points = pvt.eos("pr", GAS).saturation_point(T=[250.0, 400.0, 900.0], errors="nan")
     assert points.table()["kind"].tolist() == ["bubble", "dew", "none"]
@@ -256,6 +263,12 @@ def test_a_report_lists_its_experiments_and_says_whose_conditions_it_shows():
     assert list(report) == report.table()["experiment"].tolist()
     assert ("dl" in report, "cvd" in report) == (True, False)
     assert list(report["separator"].table())[:2] == ["reservoir T [K]", "separator P [Pa]"]
+
+
+@pytest.mark.parametrize("call", [pvt.correlation, pvt.register, pvt.find_spec, pvt.read_report])
+def test_a_wrong_argument_is_named_on_one_line(call):
+    with pytest.raises(pvt.InputError, match=r"\A.*CubicModel.*\Z"):
+        call(made("cubic"))
 
 
 def test_a_model_in_place_of_a_fluid_is_told_what_to_pass():
@@ -280,6 +293,10 @@ def test_a_tuple_result_is_still_a_named_tuple():
     P, T = point = made("critical_point")
     assert point == (P, T) == (point.P, point.T)
     assert point._replace(T=300.0)._asdict() == {"P": P, "T": 300.0}
+    assert point._replace(T=np.array([300.0, 310.0])).table()["P [Pa]"].tolist() == [P, P]
+    for each in (point, made("outputs"), made("mixture_point")):
+        with pytest.raises(AttributeError):
+            each.misspelt = 1
     assert shown(point) == f"Conditions(P={P / 1e5:.6g} bar, T={T - 273.15:.6g} degC)"
 
 
@@ -337,6 +354,7 @@ def test_a_mat_file_keeps_the_names_of_fields(tmp_path):
     )
     saved = loadmat(path, simplify_cells=True)
     np.testing.assert_array_equal(saved["flash"]["k"], made("flash").k)
+    assert list(saved["flash"]) == list(made("flash").as_dict())
     assert list(saved["stage"])[:3] == ["P", "T", "vapor_fraction"]
     assert saved["component"]["tc"] == made("component").tc
 

@@ -149,6 +149,11 @@ def test_a_unit_system_governs_bare_arguments_as_in_a_correlation(call, system, 
         assert np.ravel(call(GAS, P=given, T=T, units=system)) == pytest.approx(expected)
 
 
+def test_a_column_in_another_unit_than_the_system_is_pointed_out():
+    with pytest.warns(pvt.PvtWarning, match="named 'P .bar.', but bare numbers are taken as psia"):
+        pvt.water_content(GAS, P=pd.Series([70.0], name="P [bar]"), T=100, units="field")
+
+
 def test_units_of_solubility():
     x = pvt.gas_solubility(GAS, **STATE)
     molal = x / (1 - x.sum()) / 0.01801528

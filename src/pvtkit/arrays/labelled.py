@@ -12,6 +12,7 @@ from pvtkit.arrays.dask_call import ArrayCall, fields, rebuilt
 from pvtkit.arrays.headers import parse_header, unit_spelling
 from pvtkit.errors import InputError, warn
 from pvtkit.fluids.component_names import component_order
+from pvtkit.units import parse_unit, unit_of
 from pvtkit.units.table import tabulated_unit
 from pvtkit.units.unwrapping import (
     has_pint_dtype,
@@ -23,7 +24,7 @@ from pvtkit.units.unwrapping import (
 
 _COMPONENT_AXIS = "component"
 # Arithmetic keeps a Series' name, so only values this low are taken to be still unconverted.
-_LOW_IN_SI = {"P": ("Pa", 5e4), "T": ("K", 200.0)}
+_LOW_IN_SI = {"P": ("pressure", 5e4), "T": ("temperature", 200.0)}
 
 
 @dataclass(frozen=True)
@@ -90,19 +91,20 @@ def _listed(items: Sequence[Any], name: str) -> Any:
     return array
 
 
-def _check_name(argument: str, value: Any) -> None:
-    """Warn of a column such as "P [bar]" that is passed as it stands, and so is read as SI."""
+def _check_name(argument: str, value: Any, system: str) -> None:
+    """Warn of a column such as "P [bar]" that is passed as it stands, and so is misread."""
     label = getattr(value, "name", None)
     if argument not in _LOW_IN_SI or library(value) != "pandas" or not isinstance(label, str):
         return
-    si, low = _LOW_IN_SI[argument]
+    quantity, low = _LOW_IN_SI[argument]
+    taken = parse_unit(unit_of(quantity, system))
     unit = tabulated_unit(unit_spelling(parse_header(label).unit or ""))
     is_bare = value.dtype.kind in "fiu" and not has_pint_dtype(value)
-    if unit and (unit.scale, unit.offset) != (1, 0) and is_bare:
+    if unit and (unit.scale, unit.offset) != (taken.scale, taken.offset) and is_bare:
         numbers = _numpy(value, argument)
-        if (numbers < low).any() and not (numbers >= low).any():
+        if system != "si" or ((numbers < low).any() and not (numbers >= low).any()):
             warn(
-                f"{argument} is named {label!r}, but bare numbers are taken as {si}. Give "
+                f"{argument} is named {label!r}, but bare numbers are taken as {taken.name}. Give "
                 f"pvt.Q(column.to_numpy(), {unit.name!r}), or rename a column that is converted."
             )
 
@@ -112,7 +114,7 @@ def call_labelled(
     arguments: Mapping[str, Any],
     per_component: Collection[str],
     components: Sequence[str] | None,
-    is_si: bool,
+    system: str,
 ) -> Any:
     """Do the work of `containers.apply`."""
     fixed, arrays = {}, {}
@@ -123,8 +125,8 @@ def call_labelled(
                 raise InputError(f"{name} is a Dataset; pass one of its variables.")
             given = given.to_dataarray(_COMPONENT_AXIS)
         value, unit = _without_unit(given, name, is_composition=name in per_component)
-        if components is not None and is_si and not unit:
-            _check_name(name, value)
+        if components is not None and not unit:
+            _check_name(name, value, system)
         if any_container({name: value}) or np.ndim(value) > (name in per_component):
             arrays[name] = value
             units |= {name: unit} if unit else {}

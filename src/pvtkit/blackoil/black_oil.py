@@ -257,7 +257,7 @@ class BlackOil(Plotted):
         if containers.any_container({"P": P}):
             return containers.apply(partial(self._at, result, compute, units), {"P": P})
         grid = arguments.pressures(P, "P", units)
-        values = result_columns.in_units({"P": grid.ravel(), **compute(grid.ravel())}, units)
+        values = result_columns.in_units({"P": grid.flatten(), **compute(grid.ravel())}, units)
         return result(
             {n: v.reshape(grid.shape) if grid.ndim else v.item() for n, v in values.items()},
             provenance=Provenance(units=units),

@@ -47,13 +47,17 @@ def by_component(columns: Sequence[Column], names: Sequence[str]) -> list[Cells]
 class Fields(NamedTuple):
     """Columns with a value for each point, and `vectors` that have the component axis as well.
 
-    The first column gives the points their shape and labels. The values are in the provenance's
-    units, which are nearly always SI.
+    The values are in the provenance's units, which are nearly always SI.
     """
 
     columns: Sequence[Column]
     vectors: Sequence[Column]
     provenance: Provenance
+
+    @property
+    def _leading(self) -> Values:
+        """The first of the widest columns, which gives the points their shape and labels."""
+        return max((each.values for each in self.columns), key=np.ndim)
 
     def _in_si(self, column: Column, values: Values) -> Column:
         if self.provenance.units != "si" and column.quantity != "dimensionless":
@@ -73,7 +77,7 @@ class Fields(NamedTuple):
         return [str(position) for position in range(vector.shape[-1])]
 
     def _computed(self) -> "Fields":
-        if not is_lazy(self.columns[0].values):
+        if not is_lazy(self._leading):
             return self
         import dask
 
@@ -86,7 +90,7 @@ class Fields(NamedTuple):
     def table(self, units: UnitSystem) -> "pd.DataFrame":
         """Return a row for each point, and a column for each component of each vector."""
         fields, names = self._computed(), self.names()
-        first = fields.columns[0].values
+        first = fields._leading
         shape, size = np.shape(first), np.size(first)
         columns = [
             self._in_si(each, np.broadcast_to(np.asarray(each.values), shape).ravel())
@@ -99,7 +103,7 @@ class Fields(NamedTuple):
 
     def view(self) -> View:
         """Show one point whole, and the first and last of many. Nothing lazy is computed."""
-        first, units = self.columns[0].values, self.provenance.units
+        first, units = self._leading, self.provenance.units
         units = SHOWN if units == "si" else units
         notes = []
         if self.vectors:
@@ -119,7 +123,7 @@ class Fields(NamedTuple):
 
     def _turned(self, shape: tuple[int, ...], units: UnitSystem) -> list[Cells]:
         """Show a row for each field and a column for each of a few points."""
-        first = self.columns[0].values
+        first = self._leading
         arrays = [np.broadcast_to(np.asarray(each.values), shape) for each in self.columns]
         table = [Cells("point", [cell(each.header(units)) for each in self.columns], is_text=True)]
         for position in ends(math.prod(shape), _POINTS_SHOWN):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class TupleResult(Result):
     """Mixed into a named tuple whose fields are numbers, or arrays of one shape."""
 
+    __slots__ = ()
     # The quantity of each field that has a unit.
     _QUANTITIES: ClassVar[Mapping[str, str]] = {}
 
@@ -44,6 +45,7 @@ class TupleResult(Result):
 class Outputs(TupleResult, tuple[Any, ...]):
     """The several outputs of a correlation: a named tuple, in the `units` of the call."""
 
+    __slots__ = ()
     _call: ClassVar[tuple[Any, ...]]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -54,6 +56,7 @@ class Outputs(TupleResult, tuple[Any, ...]):
 def _outputs_type(names: tuple[str, ...], quantities: tuple[str, ...], units: UnitSystem) -> Any:
     """Keep the labels in the class, where `_replace` cannot lose them and a call pays nothing."""
     members = {
+        "__slots__": (),
         "_QUANTITIES": dict(zip(names, quantities, strict=False)),
         "_provenance": Provenance(units=units),
         "_call": (names, quantities, units),

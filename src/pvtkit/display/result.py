@@ -43,6 +43,8 @@ UNKNOWN = Provenance()
 class Result:
     """Something with a table, a short `repr` and a notebook view."""
 
+    __slots__ = ()
+
     @property
     def _provenance(self) -> Provenance:
         return UNKNOWN

@@ -28,6 +28,7 @@ class Conditions(TupleResult, _Conditions):
         P, T: Pa and K.
     """
 
+    __slots__ = ()
     _QUANTITIES: ClassVar = {"P": "pressure", "T": "temperature"}
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from pvtkit._types import BoolArray, FloatArray, UnitSystem, Values
+from pvtkit._types import BoolArray, UnitSystem, Values
 from pvtkit.arrays.record import Record
 from pvtkit.display.columns import Column, label_of
 from pvtkit.display.fields import Fields, by_component
@@ -268,11 +268,11 @@ class SaturationPoint(_ModelRecord):
     def table(self, *, units: UnitSystem = "si") -> "pd.DataFrame":
         """Return a row for each point, with its `kind`: "bubble", "dew" or "none"."""
         table = super().table(units=units)
-        P, T, is_bubble = (table.iloc[:, position].to_numpy() for position in range(3))
-        table["is bubble"] = kinds(P + T, is_bubble)
+        exists = table.iloc[:, :2].notna().all(axis="columns")  # both P and T
+        table["is bubble"] = kinds(exists.to_numpy(), table["is bubble"].to_numpy())
         return table.rename(columns={"is bubble": "kind"})
 
 
-def kinds(P: FloatArray, is_bubble: BoolArray) -> Values:
+def kinds(exists: BoolArray, is_bubble: BoolArray) -> Values:
     """Name each saturation point for a table."""
-    return np.where(np.isfinite(P), np.where(is_bubble, "bubble", "dew"), "none").astype(object)
+    return np.where(exists, np.where(is_bubble, "bubble", "dew"), "none").astype(object)

@@ -139,7 +139,8 @@ def _no_solution(
     state = ", ".join(f"{n}={values[n][position]:g} {units[n]}" for n in units if n in values)
     where = "" if index is None else f" (index {index})"
     why = calculation.why_none
-    if any(values[name][position] < least for name, least in _LEAST.items() if name in values):
+    is_low = any(values[name][position] < least for name, least in _LEAST.items() if name in values)
+    if is_low and calculation.units == "si":
         why = "bare numbers are SI, so write a unit, as in '70 bar' or '4 degC'"
     return NoSolutionError(
         f"{calculation.name} has no value at {state}{where}: {why}. {NAN_INSTEAD}"
@@ -155,9 +156,9 @@ def evaluate(
     function = partial(_sweep, calculation, gas, errors)
     if not containers.any_container(arguments):
         return function(**arguments).value
-    names, is_si = gas.fluid.names, calculation.units == "si"
+    names = gas.fluid.names
     value: Any = containers.apply(
-        function, arguments, per_component=("x",), components=names, is_si=is_si
+        function, arguments, per_component=("x",), components=names, system=calculation.units
     ).value
     if hasattr(value, "rename") and getattr(value, "name", None) == "value":
         value.name = calculation.name

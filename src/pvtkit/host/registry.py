@@ -8,7 +8,7 @@ from importlib import import_module
 from itertools import chain
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
-from pvtkit.errors import InputError, did_you_mean
+from pvtkit.errors import InputError, briefly, did_you_mean
 from pvtkit.host.correlation_spec import CorrelationSpec
 from pvtkit.host.discovery import OWN_PACKAGE, Plugin, Plugins
 from pvtkit.host.specs import EOS, EosSpec, ModelSpec
@@ -177,7 +177,7 @@ class Registry:
         if isinstance(kind, str) and (models := self.of_kind(kind)):
             return models
         raise InputError(
-            f"Unknown kind of model {kind!r}.{did_you_mean(str(kind), self.kinds())} "
+            f"Unknown kind of model {briefly(kind)}.{did_you_mean(str(kind), self.kinds())} "
             "`pvtkit models` lists them."
         )
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvtkit._types import FloatArray, Values
-from pvtkit.errors import InputError, warn
+from pvtkit.errors import InputError, briefly, warn
 from pvtkit.fluids.component import Component
 from pvtkit.fluids.fluid import Fluid
 from pvtkit.kernels.saturation_data import Found, Request
@@ -37,7 +37,9 @@ def _as_fluid(gas: Any, oil: Fluid, name: str) -> Fluid:
     if bound := arguments.already_bound(gas):
         return bound.fluid
     if not isinstance(gas, Fluid | Mapping | str | Component) and not hasattr(gas, "items"):
-        raise InputError(f"{name}={gas!r:.60} is not a fluid, such as {{'CO2': 0.9, 'C1': 0.1}}.")
+        raise InputError(
+            f"{name}={briefly(gas)} is not a fluid, such as {{'CO2': 0.9, 'C1': 0.1}}."
+        )
     return gas if isinstance(gas, Fluid) else oil.extended(gas)
 
 

@@ -37,6 +37,7 @@ class MixturePoint(TupleResult, _MixturePoint):
         gas_fraction, P: The mole fraction of injected gas, and the pressure in Pa.
     """
 
+    __slots__ = ()
     _QUANTITIES: ClassVar = {"P": "pressure"}
 
 
@@ -81,7 +82,7 @@ class PressureComposition(ModelResult, Plotted):
         """Return a row for each mixture."""
         names = "gas_fraction", "saturation_pressure", "lower_dew_pressure"
         table = result_columns.frame(result_columns.fields(self, names), units)
-        kind = kinds(self.saturation_pressure, self.is_bubble)
+        kind = kinds(np.isfinite(self.saturation_pressure), self.is_bubble)
         if self.critical_point:
             kind[self.gas_fraction == self.critical_point.gas_fraction] = "critical"
         table.insert(2, "kind", kind)

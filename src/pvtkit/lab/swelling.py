@@ -65,7 +65,7 @@ class Swelling(ModelResult, Plotted):
         """Return a row for each step."""
         names = "added gas_fraction saturation_pressure swelling_factor density viscosity"
         table = result_columns.frame(result_columns.fields(self, names.split()), units)
-        table.insert(3, "kind", kinds(self.saturation_pressure, self.is_bubble))
+        table.insert(3, "kind", kinds(np.isfinite(self.saturation_pressure), self.is_bubble))
         return table
 
     def diagram(self) -> PressureComposition:

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias, cast
 import numpy as np
 
 from pvtkit._types import FloatArray, Values
-from pvtkit.errors import InputError, OverrideWarning, warn
+from pvtkit.errors import InputError, OverrideWarning, briefly, warn
 from pvtkit.fluids.component import Component
 from pvtkit.fluids.fluid import Fluid
 from pvtkit.host.specs import ModelSpec, remembered
@@ -49,7 +49,7 @@ def number(value: Values, quantity: str, name: str, units: str = "si") -> float:
     """Return an argument that must be one number, in SI."""
     converted = to_si(value, quantity, name=name, units=units)
     if not isinstance(converted, float) or math.isnan(converted):
-        raise InputError(f"{name}={value!r:.60} must be one number.")
+        raise InputError(f"{name}={briefly(value)} must be one number.")
     return converted
 
 
@@ -142,7 +142,7 @@ def _composition_for(model: Model, fluid: FluidSource) -> Mapping[Any, Any]:
     else:
         amounts = {fluid: 1.0} if isinstance(fluid, str | Component) else fluid
     if not hasattr(amounts, "items"):
-        raise InputError(f"{fluid!r:.60} is not a fluid, such as {{'C1': 0.9, 'C2': 0.1}}.")
+        raise InputError(f"{briefly(fluid)} is not a fluid, such as {{'C1': 0.9, 'C2': 0.1}}.")
     positions = []
     for key, _ in amounts.items():
         position = model.fluid.find(key)

@@ -6,7 +6,7 @@ from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
-from pvtkit.errors import InputError, did_you_mean
+from pvtkit.errors import InputError, briefly, did_you_mean
 from pvtkit.fluids.component import Component
 from pvtkit.fluids.fluid import Fluid
 from pvtkit.fluids.lookup import builtin_component
@@ -50,8 +50,7 @@ def find_spec(model: ModelSource, *, kind: str = EOS) -> ModelSpec:
 
         spec = load_spec(model)
     elif not isinstance(model, str):
-        given = repr(model).partition("\n")[0]
-        raise InputError(f"{given:.60} is not a model's name, a .toml file or a spec.")
+        raise InputError(f"{briefly(model)} is not a model's name, a .toml file or a spec.")
     elif kind == EOS and model.lower() not in REGISTRY.of_kind(EOS):
         if model.lower() in REGISTRY.of_kind("z"):
             return REGISTRY.find("z", model).spec
@@ -103,7 +102,7 @@ def register(*items: ModelSpec | Component) -> None:
         if isinstance(item, EosSpec | CorrelationSpec):
             REGISTRY.add(item)
         elif not isinstance(item, Component):
-            raise InputError(f"{item!r:.60} is neither a spec nor a pvt.Component.")
+            raise InputError(f"{briefly(item)} is neither a spec nor a pvt.Component.")
         elif builtin_component(item.name):
             raise InputError(
                 f"{item.name!r} is in the component table; to use other constants, put the "

@@ -132,7 +132,8 @@ class ScalarFormula:
             results = []
             for value, (scale, offset, low, high) in pairs:
                 if getattr(value, "ndim", 0):
-                    raise TypeError("The formula made an array of one point.")
+                    self.is_trusted = False
+                    return None
                 if not low <= (number := float(value)) <= high:
                     return None
                 results.append(number * scale + offset)

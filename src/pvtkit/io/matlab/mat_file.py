@@ -167,12 +167,10 @@ def _fields(value: Any, units: UnitSystem) -> list[tuple[Any, Any]] | None:
     if hasattr(value, "columns") and hasattr(value, "iloc"):
         return list((value.reset_index() if any(value.index.names) else value).items())
     # These keep the names and the shapes of their fields, unless units are asked for.
-    is_by_field = isinstance(value, Record | Stage | Component | tuple) and units == "si"
-    if hasattr(value, "table") and not is_by_field:
+    is_by_field = isinstance(value, Record | Stage | Component) and units == "si"
+    if hasattr(value, "table") and not (is_by_field or isinstance(value, tuple)):
         return _fields(value.table(units=units) if callable(value.table) else value.table, units)
-    if isinstance(value, Record):
-        parts = value.as_dict() | value._stored()
-    elif hasattr(value, "as_dict") or hasattr(value, "_asdict"):
+    if hasattr(value, "as_dict") or hasattr(value, "_asdict"):
         parts = value.as_dict() if hasattr(value, "as_dict") else value._asdict()
     elif dataclasses.is_dataclass(value):
         names = (field.name for field in dataclasses.fields(value))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pvtkit.arrays.headers import parse_header
-from pvtkit.errors import InputError, PvtWarning, warn
+from pvtkit.errors import InputError, PvtWarning, briefly, warn
 from pvtkit.fluids.table import name_key
 from pvtkit.io.fluids.component_rows import is_component_list
 from pvtkit.io.reports.columns import HEADER_WORDS, meaning, meanings, words
@@ -64,7 +64,9 @@ def _sources(source: Any, options: ReadOptions) -> Iterator[tuple[str, Source, R
         yield from ((str(name), table, options) for name, table in source.items())
         return
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{source!r:.60} is not a folder, a workbook or a dict of tables by name.")
+        raise InputError(
+            f"{briefly(source)} is not a folder, a workbook or a dict of tables by name."
+        )
     path = Path(source).expanduser()
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         raise InputError(f"Cannot read {source}: there is no such folder or file.")

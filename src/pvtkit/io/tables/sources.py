@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from pvtkit.errors import InputError
+from pvtkit.errors import InputError, briefly
 from pvtkit.io.tables.batch import Batch
 from pvtkit.io.tables.other_formats import refuse_binary
 from pvtkit.io.tables.read_options import ReadOptions, file_and_sheet
@@ -74,7 +74,7 @@ def _stream(source: Source) -> tuple[str, IO[bytes]]:
     if isinstance(source, str):
         return "standard input", _stream(getattr(sys.stdin, "buffer", sys.stdin))[1]
     if not hasattr(source, "read"):
-        raise InputError(f"{source!r:.60} is not a path, an open file or a DataFrame.")
+        raise InputError(f"{briefly(source)} is not a path, an open file or a DataFrame.")
     name = str(getattr(source, "name", "the table"))
     if isinstance(source, io.BufferedReader):
         return name, source
