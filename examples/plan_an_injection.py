@@ -1,4 +1,7 @@
-"""Plan an injection: the pressure at which a gas is miscible, and how it swells the oil."""
+"""Plan an injection: the pressure at which a gas is miscible, and how it swells the oil.
+
+It takes seconds with the Fortran core, and minutes without.
+"""
 
 import pvtkit as pvt
 

@@ -109,6 +109,7 @@ def test_every_spec_shows_itself():
         text = shown(info.spec)
         assert repr(info.name) in text
         assert "0x" not in text
+        assert repr(pickle.loads(pickle.dumps(info)).spec) == text
 
 
 def test_every_error_and_warning_is_exported():

@@ -4,12 +4,14 @@ import io
 import re
 import sys
 
+import pandas as pd
 import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
+import pvtkit as pvt
 from pvtkit.cli import help_pages, screen
 from pvtkit.io.tables.screen_numbers import rounded
 from pvtkit.io.tables.screen_table import write_fitted
@@ -99,6 +101,9 @@ def test_the_width_changes_the_screen_and_no_file(cli, monkeypatch, tmp_path):
 
 def test_the_screen_says_which_volume_shift_is_in_force(cli, monkeypatch):
     assert cli(*STATE).err == ""
+    with monkeypatch.context() as paged:
+        paged.setenv("COLUMNS", "80")
+        assert "volume shift off" in cli("compare", "example:mln/samples.csv", "-m", "pr").err
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert cli(*STATE).err == "note: pr, volume shift off.\n"
     assert (
@@ -138,6 +143,26 @@ def test_models_is_short_until_asked(cli):
     assert "Kunz" in cli("models", "wagner kunz").out
     assert "dead_oil_viscosity" in cli("models", "oil viscosity").out
     assert "Did you mean 'standing'" in cli("models", "standng").err
+
+
+@pytest.mark.parametrize(
+    ("search", "kinds"),
+    [
+        ("z", {"eos", "z"}),
+        ("Z-factor", {"eos", "z"}),
+        ("miscib", {"co2_mmp", "nitrogen_mmp"}),
+        ("bubble point", {"bubble_point"}),
+    ],
+)
+def test_a_search_goes_by_words(cli, search, kinds):
+    found = pd.read_csv(io.StringIO(cli("models", search, "--format", "csv").out))
+    assert set(found["kind"]) == kinds
+
+
+def test_props_gives_viscosity_when_asked(cli):
+    table = pd.read_csv(io.StringIO(cli(*STATE, "--property", "viscosity", "--format", "csv").out))
+    state = pvt.eos("pr", {"C1": 90, "C2": 10}).state(P=5e6, T=300.0)
+    assert table["viscosity [cP]"].item() == pytest.approx(1e3 * state.viscosity)
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def notice_shift(*sources: Any) -> None:
     """Tell a person at a screen which volume shift is in force; the defaults differ by command."""
     origins = [source._provenance for source in sources]
     shifts = [origin.description for origin in origins if origin.shifted is not None]
-    if shifts and sys.stdout.isatty():
+    if shifts and (sys.stdout.isatty() or screen.width(sys.stdout)):
         notice(f"note: {'; '.join(shifts)}.")
 
 

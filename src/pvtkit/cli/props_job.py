@@ -17,6 +17,8 @@ from pvtkit.units import from_si, unit_label
 if TYPE_CHECKING:
     import pandas as pd
 
+QUANTITIES = STATE_QUANTITIES | {"viscosity": "viscosity"}
+
 
 @dataclass(frozen=True)
 class PropertyColumns:
@@ -34,7 +36,7 @@ class PropertyColumns:
         """The quantity of each heading."""
         names = next(iter(self.models.values())).fluid.names
         return {
-            heading: STATE_QUANTITIES[field]
+            heading: QUANTITIES[field]
             for field in self.fields
             for heading in ([f"ln_phi {name}" for name in names] if field == "ln_phi" else [field])
         }

@@ -56,9 +56,11 @@ def _header_lines(header: str, width: int) -> list[str]:
 def _table_lines(table: Sequence[Cells]) -> list[str]:
     """Lay out the columns that fit, and name the others."""
     shown, used = [], 0
+    whole = sum(len(_SPACE) + max(map(len, [column.header, *column.cells])) for column in table)
     for column in table:
         cells = [_cut(text, _WIDEST_TEXT) for text in column.cells]
-        header = _header_lines(column.header, max(map(len, cells), default=0))
+        room = WIDTH if whole <= WIDTH else max(map(len, cells), default=0)
+        header = _header_lines(column.header, room)
         width = max(map(len, header + cells))
         used += len(_SPACE) + width
         if used > WIDTH:

@@ -159,6 +159,11 @@ class Phase(State):
 # The fields of a `Flash` that are sums over its phases.
 TOTALS = ("enthalpy", "entropy", "internal_energy", "molar_volume", "density")
 
+_OF_LIQUIDS = (
+    '"Z liquid" and x are of all the liquids together. At a point with no liquid or no vapor, '
+    "the absent phase repeats the whole's values."
+)
+
 
 class Flash(_ModelRecord):
     """The phases at equilibrium.
@@ -217,7 +222,8 @@ class Flash(_ModelRecord):
     def _view(self) -> View:
         fields = self._fields(dict.fromkeys(("P", "T", *self._stored())))
         if not isinstance(self.vapor_fraction, float) or not (phases := self._present()):
-            return fields.view()
+            view = fields.view()
+            return view._replace(notes=[*view.notes, _OF_LIQUIDS]) if view.tables else view
         facts = list(self._fields(("P", "T", "phases", "vapor_fraction")).columns)
         each = [phase._fields(("fraction", "z", "density")).columns for phase in phases.values()]
         properties = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pvtkit as pvt
@@ -41,13 +42,15 @@ def contribution(example: str, limits: Limits = None) -> dict[str, pvt.Variable]
     return {"contribution": pvt.Variable(range=limits, description=text)}
 
 
+def _outside_reduced(
+    low: float, high: float, /, T: pvt.FloatArray, tc: pvt.FloatArray, **_: Any
+) -> dict[str, Any]:
+    return {f"T/tc {low:g} to {high:g}": (low * tc > T) | (high * tc < T)}
+
+
 def reduced_between(low: float, high: float) -> Callable[..., dict[str, Any]]:
     """Return the `cautions` of a method that holds over a span of reduced temperature."""
-
-    def cautions(T: pvt.FloatArray, tc: pvt.FloatArray, **_: Any) -> dict[str, Any]:
-        return {f"T/tc {low:g} to {high:g}": (low * tc > T) | (high * tc < T)}
-
-    return cautions
+    return partial(_outside_reduced, low, high)
 
 
 def known(

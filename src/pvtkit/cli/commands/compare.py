@@ -98,6 +98,7 @@ def command(
         printing.notice(f"Read {'; '.join(result.notes)}.")
     for name, reason in result.excluded.items():
         printing.notice(f"excluded {name}: {reason}")
+    printing.notice_shift(result)
     if report:
         from pvtkit.plots.report import save_report
 

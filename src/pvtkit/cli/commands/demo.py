@@ -40,5 +40,5 @@ def command(model: options.Models = None, backend: options.Backend = "auto") -> 
     screen.say(
         "\nErrors are relative to the measured Z. The *-mln models are the study's MATLAB "
         "programs; the tuned ones were fitted to these very samples.\n"
-        "For your own table: pvtkit z FILE -m pr"
+        "For your own table: pvtkit z FILE -m gerg-2008"
     )

@@ -1,6 +1,7 @@
 """`pvtkit models`."""
 
 import math
+import re
 import sys
 from collections import Counter
 from itertools import groupby
@@ -16,6 +17,14 @@ if TYPE_CHECKING:
     from pvtkit.testing.catalogue import ModelInfo
 
 _NAMED = {"eos": "equations of state", "z": "correlations for gas Z"}
+# What people search for, where the name of a kind does not say it.
+_OTHER_WORDS = {
+    "eos": "equations of state, Z-factor",
+    "z": "gas Z-factor",
+    "co2_mmp": "minimum miscibility pressure",
+    "nitrogen_mmp": "minimum miscibility pressure",
+}
+_WORD = re.compile(r"[^\W_]+")
 
 
 def command(
@@ -85,20 +94,31 @@ def command(
 
 def _found(known: "list[ModelInfo]", search: str) -> "list[ModelInfo]":
     """Return the models whose name or kind has every word; failing that, look further."""
-    words = search.lower().split()
     for describe in (_title, _whole_entry):
-        if models := [info for info in known if all(word in describe(info) for word in words)]:
+        if models := [info for info in known if _has_words(describe(info), search)]:
             return models
     hint = did_you_mean(search, {word for info in known for word in (info.name, info.kind)})
-    raise InputError(f"No model's name, kind or description contains {search!r}.{hint}")
+    raise InputError(
+        f"No model's name, kind or description contains {search!r}.{hint} For jobs such as "
+        "hydrates or calorific value, see the commands in `pvtkit --help`."
+    )
+
+
+def _has_words(text: str, search: str) -> bool:
+    """Tell whether each word starts one of the text. A letter or two must be a whole word."""
+    own = _WORD.findall(text.lower())
+    return all(
+        word in own or (len(word) > 2 and any(each.startswith(word) for each in own))
+        for word in _WORD.findall(search.lower())
+    )
 
 
 def _title(info: "ModelInfo") -> str:
-    return f"{info.name} {info.kind}".lower()
+    return f"{info.name} {info.kind} {_OTHER_WORDS.get(info.kind, '')}"
 
 
 def _whole_entry(info: "ModelInfo") -> str:
-    return f"{_title(info)} {info.reference} {info.package} {info.spec.description}".lower()
+    return f"{_title(info)} {info.reference} {info.package} {info.spec.description}"
 
 
 def _print_kinds(models: "list[ModelInfo]", width: int) -> None:

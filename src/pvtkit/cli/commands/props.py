@@ -18,12 +18,14 @@ if TYPE_CHECKING:
 
 
 def _fields(asked: list[str] | None) -> list[str]:
+    from pvtkit.cli.props_job import QUANTITIES
+
     names = [name.strip().lower() for text in asked or () for name in text.split(",")]
     for name in names:
-        if name not in STATE_QUANTITIES:
+        if name not in QUANTITIES:
             raise InputError(
-                f"Unknown property {name!r}.{did_you_mean(name, STATE_QUANTITIES)} "
-                f"There are: {', '.join(STATE_QUANTITIES)}."
+                f"Unknown property {name!r}.{did_you_mean(name, QUANTITIES)} "
+                f"There are: {', '.join(QUANTITIES)}."
             )
     return names or [name for name in STATE_QUANTITIES if name != "ln_phi"]
 
@@ -69,7 +71,7 @@ def command(
     property: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="Such as density,cp or ln_phi; by default all but ln_phi."
+            metavar="NAME", help="Such as density,cp; by default all but ln_phi and viscosity."
         ),
     ] = None,
     reference: Annotated[

@@ -54,10 +54,12 @@ def command(
     streamed. A bad row is reported and left empty, and the exit status is then 2. Rows with no
     composition may give their own Tpc and Ppc, for a Z correlation (by default dak).
 
+    For natural gas give -m gerg-2008, the metering standard; a cubic misses by 1 to 3 %.
+
     \b
     Example:
       pvtkit z example:mln/samples.csv -m pr -m dak
-      pvtkit z -c "C1=90,C2=7,N2=3" -P "20,50,100 bara" -T "15 degC"
+      pvtkit z -c "C1=90,C2=7,N2=3" -P "20,50,100 bara" -T "15 degC" -m gerg-2008
       pvtkit z --gas-gravity 0.7 -c CO2=0.05 -m dak -P "2000 psia" -T "150 degF"
       pvtkit z example:dranchuk/gas.csv -m dak -m dpr --pseudo-critical kay -P "14.7..10000 psia" -T "400,700 degR" -o z.csv --plot z.png
     """  # noqa: E501
