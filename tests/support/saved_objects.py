@@ -7,6 +7,7 @@ import json
 import pickle
 import sys
 import warnings
+from contextlib import chdir
 from functools import cache
 from pathlib import Path
 
@@ -44,16 +45,15 @@ def condensate():
     return pvt.split_plus_fraction(pvt.read_fluid(pvt.datasets.path("lab/condensate.csv")))
 
 
-def report():
-    return pvt.read_report(pvt.datasets.path("reports/synthetic-oil"))
+def report(source="synthetic-oil"):
+    # A report remembers its paths, and a fixture should hold none of a machine's.
+    with chdir(pvt.datasets.path("reports/synthetic-oil").parent):
+        return pvt.read_report(source)
 
 
 def small_tune():
-    tables = {
-        name: pvt.datasets.path(f"reports/synthetic-oil/{name}.csv")
-        for name in ("composition", "saturation")
-    }
-    return pvt.tune(pvt.read_report(tables), split=2, leave_out=False)
+    tables = {name: f"synthetic-oil/{name}.csv" for name in ("composition", "saturation")}
+    return pvt.tune(report(tables), split=2, leave_out=False)
 
 
 def wet_flash():
@@ -170,12 +170,19 @@ def numbers(name, saved):
     return np.nan_to_num(np.ravel(np.asarray(OBJECTS[name][1](saved), dtype=float))).tolist()
 
 
-if __name__ == "__main__":
+def write(folder):
     warnings.simplefilter("ignore")
-    folder, expected = Path(sys.argv[1]), {}
+    expected = {}
     for name, (make, _) in OBJECTS.items():
         content = pickle.dumps(make())
         (folder / f"{name}.pickle").write_bytes(content)
         expected[name] = numbers(name, pickle.loads(content))
     lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(row)}" for name, row in expected.items())
     (folder / "expected.json").write_text(f"{{\n{lines}\n}}\n")
+
+
+if __name__ == "__main__":
+    # By its name, so that no pickle refers to __main__.
+    import saved_objects
+
+    saved_objects.write(Path(sys.argv[1]).resolve())
