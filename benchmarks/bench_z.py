@@ -1,6 +1,8 @@
 """Z of a cubic and of DAK at a million points, against the peers and the memory floor."""
 
+import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +11,7 @@ from peers import GAS, MODEL, SAMPLES, z_functions
 from pyrestoolbox import gas as restoolbox
 
 import pvtkit as pvt
+from pvtkit.arrays.threads import for_blocks
 
 POINTS = 1_000_000
 # The peers take one point a call, so their cost per point is the same on a sample.
@@ -61,6 +64,17 @@ def two_cores(work: str, call: object) -> Row:
     return two_threads(work, call, 1e9 / POINTS, "ns/point", rounds=150)
 
 
+def hashing_on_two_cores() -> Row:
+    """Time work that shares nothing, to show what this machine's second core can give at best."""
+    half = bytes(2_500_000)
+
+    def call() -> object:
+        return for_blocks(2, 1, lambda _: hashlib.sha256(half))
+
+    row = two_threads("The ceiling: a hash as long as PR Z", call, 1e3, "ms", rounds=150)
+    return replace(row, peer="one thread", goal=None)
+
+
 def run() -> list[Row]:
     scalars = list(zip(P[:PEER_POINTS].tolist(), T[:PEER_POINTS].tolist(), strict=True))
     models = MODEL, pvt.eos("rk", GAS), pvt.eos("pr", GAS, backend="numpy")
@@ -83,6 +97,7 @@ def run() -> list[Row]:
         *dak_rows(),
         two_cores("PR Z", lambda: MODEL.z(P=P, T=T)),
         two_cores("PR Z, a composition per point", lambda: MODEL.z(P=P, T=T, x=X)),
+        hashing_on_two_cores(),
         Row("PR Z, against the floor", fixed, "`P + T`", floor, "ns/point"),
         Row(
             "PR Z, a composition per point, against the floor",
