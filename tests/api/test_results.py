@@ -295,6 +295,7 @@ def test_a_tuple_result_is_still_a_named_tuple():
     assert point == (P, T) == (point.P, point.T)
     assert point._replace(T=300.0)._asdict() == {"P": P, "T": 300.0}
     assert point._replace(T=np.array([300.0, 310.0])).table()["P [Pa]"].tolist() == [P, P]
+    assert "not yet computed" in shown(point._replace(P=np.ones(4), T=da.ones(4)))
     for each in (point, made("outputs"), made("mixture_point")):
         with pytest.raises(AttributeError):
             each.misspelt = 1

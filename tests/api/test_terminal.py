@@ -104,6 +104,8 @@ def test_the_screen_says_which_volume_shift_is_in_force(cli, monkeypatch):
     with monkeypatch.context() as paged:
         paged.setenv("COLUMNS", "80")
         assert "volume shift off" in cli("compare", "example:mln/samples.csv", "-m", "pr").err
+        mixed = cli("compare", "example:mln/samples.csv", "-m", "pr", "-m", "pr-natural-gas")
+        assert "only for pr-natural-gas" in mixed.err
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert cli(*STATE).err == "note: pr, volume shift off.\n"
     assert (
@@ -148,7 +150,7 @@ def test_models_is_short_until_asked(cli):
 @pytest.mark.parametrize(
     ("search", "kinds"),
     [
-        ("z", {"eos", "z"}),
+        ("gerg-20", {"eos"}),
         ("Z-factor", {"eos", "z"}),
         ("miscib", {"co2_mmp", "nitrogen_mmp"}),
         ("bubble point", {"bubble_point"}),
@@ -157,6 +159,11 @@ def test_models_is_short_until_asked(cli):
 def test_a_search_goes_by_words(cli, search, kinds):
     found = pd.read_csv(io.StringIO(cli("models", search, "--format", "csv").out))
     assert set(found["kind"]) == kinds
+
+
+def test_a_search_finds_any_part_of_a_name(cli):
+    assert all("pr78" in cli("models", text).out for text in ("pr", "78"))
+    assert cli("models", "*").status == 2
 
 
 def test_props_gives_viscosity_when_asked(cli):

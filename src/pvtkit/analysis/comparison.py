@@ -115,17 +115,20 @@ class Comparison(ModelResult, Plotted):
         distinct = set(self._cubics().values())
         return distinct.pop() if len(distinct) == 1 else UNKNOWN
 
+    def _mixed_shifts(self) -> list[str]:
+        """Return a sentence if the cubics differ in their volume shift."""
+        shifted = [name for name, origin in self._cubics().items() if origin.shifted]
+        if self.volume_shift is not None or not shifted:
+            return []
+        return [f"The volume shift is on, in whole or part, only for {listed(shifted)}."]
+
     def _view(self) -> View:
         table = frame_grid(self.table.filter(_MAIN_COLUMNS), rows=_MODELS_SHOWN, digits=4)
         notes = [f"excluded {name}: {why}" for name, why in self.excluded.items()]
         if len(notes) > _REASONS_SHOWN:
             notes = [f"excluded, for the reasons in .excluded: {listed(list(self.excluded))}"]
-        if self.volume_shift is None and (
-            shifted := [n for n, p in self._cubics().items() if p.shifted]
-        ):
-            notes.append(f"The volume shift is on, in whole or part, only for {listed(shifted)}.")
         subject = f"of {self.target} with {self.reference or 'measurements'}"
-        return View(subject, tables=[table], notes=notes)
+        return View(subject, tables=[table], notes=[*notes, *self._mixed_shifts()])
 
     def errors_pct(self, model: str) -> FloatArray:
         """Return a model's error at every row, in percent."""

@@ -104,8 +104,8 @@ def _check_name(argument: str, value: Any, system: str) -> None:
         numbers = _numpy(value, argument)
         if system != "si" or ((numbers < low).any() and not (numbers >= low).any()):
             warn(
-                f"{argument} is named {label!r}, but bare numbers are taken as {taken.name}. Give "
-                f"pvt.Q(column.to_numpy(), {unit.name!r}), or rename a column that is converted."
+                f"{argument} is named {label!r}, but bare numbers are taken as {taken.name}. If "
+                f"it is converted, rename it; if not, give pvt.Q(column.to_numpy(), {unit.name!r})."
             )
 
 

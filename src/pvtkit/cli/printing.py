@@ -38,12 +38,18 @@ def with_unit(value: Values, quantity: str, units: str) -> str:
     return f"{from_si(value, quantity, units):.6g} {unit_of(quantity, units)}"
 
 
+def notice_on_screen(text: str) -> None:
+    """Give a note to a person at a screen, and spare a script's log."""
+    if sys.stdout.isatty() or screen.width(sys.stdout):
+        notice(f"note: {text}")
+
+
 def notice_shift(*sources: Any) -> None:
-    """Tell a person at a screen which volume shift is in force; the defaults differ by command."""
+    """Say which volume shift is in force; the defaults differ by command."""
     origins = [source._provenance for source in sources]
     shifts = [origin.description for origin in origins if origin.shifted is not None]
-    if shifts and (sys.stdout.isatty() or screen.width(sys.stdout)):
-        notice(f"note: {'; '.join(shifts)}.")
+    if shifts:
+        notice_on_screen(f"{'; '.join(shifts)}.")
 
 
 def notice_table(frame: "pd.DataFrame") -> None:

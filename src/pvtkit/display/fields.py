@@ -56,8 +56,11 @@ class Fields(NamedTuple):
 
     @property
     def _leading(self) -> Values:
-        """The first of the widest columns, which gives the points their shape and labels."""
-        return max((each.values for each in self.columns), key=np.ndim)
+        """The column that gives the points their shape and labels."""
+        return max(
+            (each.values for each in self.columns),
+            key=lambda v: (is_lazy(v), np.ndim(v), hasattr(v, "iloc") or hasattr(v, "dims")),
+        )
 
     def _in_si(self, column: Column, values: Values) -> Column:
         if self.provenance.units != "si" and column.quantity != "dimensionless":

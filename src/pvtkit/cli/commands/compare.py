@@ -99,6 +99,8 @@ def command(
     for name, reason in result.excluded.items():
         printing.notice(f"excluded {name}: {reason}")
     printing.notice_shift(result)
+    for sentence in result._mixed_shifts():
+        printing.notice_on_screen(sentence)
     if report:
         from pvtkit.plots.report import save_report
 

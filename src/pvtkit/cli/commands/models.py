@@ -93,7 +93,10 @@ def command(
 
 
 def _found(known: "list[ModelInfo]", search: str) -> "list[ModelInfo]":
-    """Return the models whose name or kind has every word; failing that, look further."""
+    """Return the models whose name or kind contains the text; failing that, go by its words."""
+    text = search.lower()
+    if models := [info for info in known if text in info.name.lower() or text in info.kind]:
+        return models
     for describe in (_title, _whole_entry):
         if models := [info for info in known if _has_words(describe(info), search)]:
             return models
@@ -106,10 +109,10 @@ def _found(known: "list[ModelInfo]", search: str) -> "list[ModelInfo]":
 
 def _has_words(text: str, search: str) -> bool:
     """Tell whether each word starts one of the text. A letter or two must be a whole word."""
-    own = _WORD.findall(text.lower())
-    return all(
+    own, words = _WORD.findall(text.lower()), _WORD.findall(search.lower())
+    return bool(words) and all(
         word in own or (len(word) > 2 and any(each.startswith(word) for each in own))
-        for word in _WORD.findall(search.lower())
+        for word in words
     )
 
 

@@ -54,7 +54,7 @@ def command(
     streamed. A bad row is reported and left empty, and the exit status is then 2. Rows with no
     composition may give their own Tpc and Ppc, for a Z correlation (by default dak).
 
-    For natural gas give -m gerg-2008, the metering standard; a cubic misses by 1 to 3 %.
+    For natural gas give -m gerg-2008, the metering standard; pr typically misses by 1 to 3 %.
 
     \b
     Example:
