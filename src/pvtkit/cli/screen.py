@@ -9,6 +9,7 @@ from typing import TextIO
 
 import typer
 
+from pvtkit.errors import NAN_INSTEAD
 from pvtkit.io.tables.screen_text import PROSE, filled, width_of
 
 _NARROWEST = 20
@@ -19,7 +20,7 @@ FLAGS: ContextVar[Collection[str]] = ContextVar("flags", default=())
 
 # The library's advice to a Python caller, and what a command's user can do instead.
 _ADVICE = {
-    r" errors='nan' gives NaN for such points\.": "",
+    re.escape(f" {NAN_INSTEAD}"): "",
     r"Say with name= which of (.*) is the plus fraction\.": (
         r"--split and --scheme need one plus fraction, with a name such as C7+; the fluid has \1."
     ),

@@ -34,9 +34,8 @@ class Finding(NamedTuple):
     message: str
 
     def __str__(self) -> str:
-        at = (
-            "" if np.isnan(self.P) else f" at {self.P / 1e5:.5g} bar ({self.P / 6894.757:.5g} psia)"
-        )
+        bar, psia = (from_si(self.P, "pressure", units) for units in ("metric", "field"))
+        at = "" if np.isnan(self.P) else f" at {bar:.5g} bar ({psia:.5g} psia)"
         return f"{self.experiment}{at}: {self.message}"
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -82,7 +82,6 @@ class Correlation(Result):
         self._requested_backend = backend
         self._function = self._scalar_function = with_parameters(spec.function, self.parameters)
         self._fields = tuple(spec.output) if isinstance(spec.output, Mapping) else ()
-        self._quantities = tuple(v.parsed_unit.quantity for v in spec.outputs.values())
         self._per_component = [name for name, v in spec.inputs.items() if v.per_component]
 
     @property
@@ -128,6 +127,10 @@ class Correlation(Result):
         if units in _SYSTEMS and errors in _ERRORS and (values := self._one_point(inputs, units)):
             return self._named(values, units) if self._fields else values[0]
         return self._general_call(inputs, units, errors)
+
+    @cached_property
+    def _quantities(self) -> tuple[str, ...]:
+        return tuple(variable.parsed_unit.quantity for variable in self.spec.outputs.values())
 
     def _named(self, values: Sequence[Any], units: UnitSystem) -> Any:
         return outputs(values, self._fields, self._quantities, units)

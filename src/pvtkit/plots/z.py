@@ -88,17 +88,14 @@ def _lines(
             text = name if separate else None if number else label
             color = f"C{number if separate else level}"
             panel.plot(pressure[rows], z[rows], styles[name], label=text, color=color)
-            if number and is_single:
-                difference = np.abs(z - curves[first])[rows]
-                panels[-1].plot(pressure[rows], difference, styles[name], label=name, color=color)
-            elif number:
-                panels[-1].plot(
-                    pressure[rows],
-                    np.abs(z - curves[first])[rows],
-                    styles[name] if len(others) > 1 else "-",
-                    label=label if number == 1 else None,
-                    color=f"C{level + len(curves) * separate}",
-                )
+            if not number:
+                continue
+            style = styles[name] if is_single or len(others) > 1 else "-"
+            if not is_single:
+                text = label if number == 1 else None
+                color = f"C{level + len(curves) * separate}"
+            difference = np.abs(z - curves[first])[rows]
+            panels[-1].plot(pressure[rows], difference, style, label=text, color=color)
     for name in curves if others and not separate else ():
         panels[0].plot([], [], styles[name], color="black", label=name)
     for name in others if len(others) > 1 and not is_single else ():
